@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# How scripts/bench calls the two simulators and reads their results. Needs measure.sh.
+
+# fetchsim_contender NAME FILE POLICY CACHE [OPTION...]
+fetchsim_contender() {
+    contender "$1" "$FETCHSIM" run "$2" -p "$3" -k "$4" --csv "${@:5}"
+}
+
+# cachesim_contender NAME FILE ALGORITHM CACHE
+# cachesim gets its quickest path. One algorithm and a whole-number size make one pass, with no
+# survey of the working set. Text keys are read as numbers; by default each is interned as a string.
+cachesim_contender() {
+    local format=(txt --trace-type-params obj-id-is-num=true)
+    [[ $2 != *.oracleGeneral* ]] || format=(oracleGeneral)
+    contender "$1" "$CACHESIM" "$2" "${format[@]}" "$3" "$4" --ignore-obj-size 1 \
+        --print-head-req false --verbose false --output /dev/null
+}
+
+# csv_column COLUMN: its values in the CSV on standard input. Fields are counted from the right,
+# as the first is a path and may hold commas.
+csv_column() {
+    awk -F , -v name="$1" '
+        NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) { found = 1; back = NF - i }; next }
+        found { print $(NF - back) }
+        END { exit !(found && NR > 1) }
+    ' || die "fetchsim's output has no '$1'"
+}
+
+# fetchsim_result NAME: "REFERENCES MISS-RATIO", to the four decimals that cachesim prints.
+fetchsim_result() {
+    local references misses
+    references=$(output "$1" | csv_column references)
+    misses=$(output "$1" | csv_column misses)
+    echo "$references $(ratio "$misses" "$references" 4)"
+}
+
+cachesim_result() {
+    output "$1" | sed -nE 's/.* ([0-9]+) req, miss ratio ([0-9.]+).*/\1 \2/p' | grep . ||
+        die "cachesim printed no miss ratio"
+}
+
+# require_agreement FETCHSIM-NAME CACHESIM-NAME
+require_agreement() {
+    local ours theirs
+    ours=$(fetchsim_result "$1")
+    theirs=$(cachesim_result "$2")
+    [[ $ours == "$theirs" ]] ||
+        die "references and miss ratio differ: $1 has $ours, but cachesim has $theirs"
+}
+
+# memory_bound FILE: 12 bytes a reference plus 100 a distinct block.
+memory_bound() {
+    local whole references distinct
+    whole=$("$FETCHSIM" run "$1" -p lru-demand -k 100% --csv)
+    references=$(csv_column references <<<"$whole")
+    distinct=$(csv_column cache <<<"$whole")
+    echo $((12 * references + 100 * distinct))
+}
