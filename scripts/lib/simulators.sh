@@ -9,8 +9,10 @@ fetchsim_contender() {
 # cachesim_contender NAME FILE ALGORITHM CACHE
 # cachesim gets its quickest path. One algorithm and a whole-number size make one pass, with no
 # survey of the working set. Text keys are read as numbers; by default each is interned as a string.
+# --consider-obj-metadata turns itself off when all sizes are 1, but rewinds the file to find out,
+# and after a rewind glibc answers the ftell that cachesim makes on each line without a system call.
 cachesim_contender() {
-    local format=(txt --trace-type-params obj-id-is-num=true)
+    local format=(txt --trace-type-params obj-id-is-num=true --consider-obj-metadata true)
     [[ $2 != *.oracleGeneral* ]] || format=(oracleGeneral)
     contender "$1" "$CACHESIM" "$2" "${format[@]}" "$3" "$4" --ignore-obj-size 1 \
         --print-head-req false --verbose false --output /dev/null
