@@ -1,0 +1,85 @@
+#include "base/units.h"
+
+typedef struct {
+    const char *names;
+    uint64_t scale;
+} unit;
+
+static const unit size_units[] = {
+    {"b", 1},
+    {"k kib", UINT64_C(1) << 10},
+    {"m mib", UINT64_C(1) << 20},
+    {"g gib", UINT64_C(1) << 30},
+    {"t tib", UINT64_C(1) << 40},
+    {"kb", 1000},
+    {"mb", 1000000},
+    {"gb", FS_BILLION},
+    {"tb", 1000 * FS_BILLION},
+    {NULL, 0},
+};
+
+static const unit time_units[] = {
+    {"ns nsec nanoseconds", 1},        {"us \xc2\xb5s usec microseconds", 1000},
+    {"ms msec milliseconds", 1000000}, {"s sec seconds", FS_BILLION},
+    {"min minutes", 60 * FS_BILLION},  {"h hours", 3600 * FS_BILLION},
+    {"d days", 86400 * FS_BILLION},    {NULL, 0},
+};
+
+static const unit share_units[] = {{"%", FS_BILLION / 100}, {NULL, 0}};
+
+static uint64_t scale_of(const unit *units, fs_span name)
+{
+    while (units->names && !fs_span_is_among(name, units->names))
+        units++;
+    return units->scale;
+}
+
+static bool parse_with_unit(fs_span text, const unit *units, uint64_t *value)
+{
+    fs_span number = text;
+    while (number.length > 0 && !fs_is_digit(number.at[number.length - 1]))
+        number.length--;
+    const uint64_t scale = scale_of(units, fs_span_trim(fs_span_after(text, number.length)));
+    fs_wide scaled;
+    if (scale == 0 || !fs_parse_scaled(number, '.', scale, &scaled) || scaled > INT64_MAX)
+        return false;
+    *value = (uint64_t)scaled;
+    return true;
+}
+
+bool fs_parse_size(fs_span text, uint64_t *bytes)
+{
+    return fs_parse_decimal(text, bytes) || parse_with_unit(text, size_units, bytes);
+}
+
+bool fs_parse_duration(fs_span text, uint64_t *nanoseconds)
+{
+    return parse_with_unit(text, time_units, nanoseconds);
+}
+
+bool fs_parse_time_unit(fs_span text, uint64_t *nanoseconds)
+{
+    *nanoseconds = scale_of(time_units, text);
+    return *nanoseconds > 0 || (fs_parse_duration(text, nanoseconds) && *nanoseconds > 0);
+}
+
+bool fs_parse_amount(fs_span text, fs_amount *amount)
+{
+    if (fs_parse_decimal(text, &amount->value))
+        amount->kind = FS_AMOUNT_COUNT;
+    else if (parse_with_unit(text, share_units, &amount->value))
+        amount->kind = FS_AMOUNT_SHARE;
+    else if (parse_with_unit(text, size_units, &amount->value))
+        amount->kind = FS_AMOUNT_BYTES;
+    else
+        return false;
+    return true;
+}
+
+uint64_t fs_amount_of(fs_amount amount, uint64_t whole)
+{
+    if (amount.kind != FS_AMOUNT_SHARE)
+        return amount.value;
+    const fs_wide part = (fs_wide)whole * amount.value / FS_BILLION;
+    return (uint64_t)FS_MIN(part, UINT64_MAX);
+}
