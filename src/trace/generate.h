@@ -1,0 +1,30 @@
+/* Seeded synthetic traces. */
+#ifndef FS_TRACE_GENERATE_H
+#define FS_TRACE_GENERATE_H
+
+#include "base/error.h"
+#include "base/span.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+typedef struct fs_pattern fs_pattern;
+
+typedef struct {
+    const fs_pattern *pattern;
+    uint64_t references;
+    uint64_t blocks;   /* in each stream */
+    double alpha;      /* Zipf's exponent */
+    uint64_t streams;  /* each is a file of its own, and they take turns */
+    uint64_t burst;    /* references in a turn */
+    uint64_t interval; /* nanoseconds between references; 0 for a trace without times */
+    bool scatter;      /* spread the keys over 64 bits */
+    uint64_t seed;
+} fs_recipe;
+
+const fs_pattern *fs_find_pattern(fs_span name, fs_error *error);
+
+/* Writes a list, or CSV if there are times or several streams. */
+bool fs_generate(const fs_recipe *recipe, FILE *stream, fs_error *error);
+
+#endif

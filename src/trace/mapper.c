@@ -1,0 +1,135 @@
+#include "trace/mapper.h"
+
+#include "base/handoff.h"
+#include "base/memory.h"
+
+#include <string.h>
+
+enum { BATCH_SIZE = 8192 };
+
+typedef struct {
+    uint64_t numbers[BATCH_SIZE];
+    uint32_t spaces[BATCH_SIZE];
+    size_t count;
+} batch;
+
+struct fs_mapper {
+    batch batches[FS_HANDOFF_SLOTS];
+    batch *filling;
+    bool may_use_thread, threaded;
+    fs_handoff handoff;
+
+    /* While there is a thread, these are its own. */
+    fs_id_map *map;
+    uint32_t **ids;
+    size_t mapped;
+    fs_error error;
+};
+
+fs_mapper *fs_mapper_create(fs_id_map *map, uint32_t **ids, bool may_use_thread, fs_error *error)
+{
+    fs_mapper *mapper;
+    if (!FS_NEW(mapper, 1, error))
+        return NULL;
+    mapper->filling = &mapper->batches[0];
+    mapper->may_use_thread = may_use_thread;
+    mapper->map = map;
+    mapper->ids = ids;
+    return mapper;
+}
+
+static bool map_batch(fs_mapper *mapper, const batch *keys, fs_error *error)
+{
+    const size_t first = mapper->mapped;
+    mapper->mapped += keys->count;
+    return FS_RESERVE(*mapper->ids, mapper->mapped, error) &&
+           fs_id_map_add_all(mapper->map, keys->numbers, keys->spaces, keys->count,
+                             *mapper->ids + first, error);
+}
+
+static void *map_batches(void *argument)
+{
+    fs_mapper *mapper = argument;
+    for (size_t slot; fs_handoff_await_filled(&mapper->handoff, &slot) &&
+                      map_batch(mapper, &mapper->batches[slot], &mapper->error);)
+        fs_handoff_mark_emptied(&mapper->handoff);
+    fs_handoff_close(&mapper->handoff);
+    return NULL;
+}
+
+static bool join(fs_mapper *mapper, fs_error *error)
+{
+    if (mapper->threaded)
+        fs_handoff_join(&mapper->handoff);
+    mapper->threaded = false;
+    if (mapper->error.status != FS_OK)
+        *error = mapper->error;
+    return mapper->error.status == FS_OK;
+}
+
+static bool submit(fs_mapper *mapper, fs_error *error)
+{
+    /* The thread starts with the first full batch, so a short trace never pays for one. */
+    if (mapper->may_use_thread && mapper->filling->count == BATCH_SIZE)
+        mapper->threaded = fs_handoff_start(&mapper->handoff, map_batches, mapper);
+    mapper->may_use_thread = false;
+
+    if (mapper->threaded) {
+        fs_handoff_mark_filled(&mapper->handoff);
+        size_t slot;
+        if (!fs_handoff_await_empty(&mapper->handoff, &slot))
+            return join(mapper, error);
+        mapper->filling = &mapper->batches[slot];
+    } else if (!map_batch(mapper, mapper->filling, error)) {
+        return false;
+    }
+    mapper->filling->count = 0;
+    return true;
+}
+
+bool fs_mapper_add_run(fs_mapper *mapper, fs_key first, uint64_t count, fs_error *error)
+{
+    while (count > 0) {
+        batch *keys = mapper->filling;
+        const size_t start = keys->count;
+        const size_t taken = FS_MIN(count, BATCH_SIZE - start);
+        for (size_t i = 0; i < taken; i++) {
+            keys->numbers[start + i] = first.number++;
+            keys->spaces[start + i] = first.space;
+        }
+        keys->count += taken;
+        count -= taken;
+        if (keys->count == BATCH_SIZE && !submit(mapper, error))
+            return false;
+    }
+    return true;
+}
+
+bool fs_mapper_add_numbers(fs_mapper *mapper, const uint64_t *numbers, size_t count,
+                           fs_error *error)
+{
+    while (count > 0) {
+        batch *keys = mapper->filling;
+        const size_t taken = FS_MIN(count, BATCH_SIZE - keys->count);
+        memcpy(keys->numbers + keys->count, numbers, taken * sizeof *numbers);
+        keys->count += taken;
+        numbers += taken;
+        count -= taken;
+        if (keys->count == BATCH_SIZE && !submit(mapper, error))
+            return false;
+    }
+    return true;
+}
+
+bool fs_mapper_finish(fs_mapper *mapper, fs_error *error)
+{
+    return submit(mapper, error) && join(mapper, error);
+}
+
+void fs_mapper_destroy(fs_mapper *mapper)
+{
+    fs_error ignored;
+    if (mapper)
+        join(mapper, &ignored);
+    fs_free(mapper);
+}

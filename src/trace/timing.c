@@ -1,0 +1,126 @@
+#include "trace/timing.h"
+
+#include "base/memory.h"
+#include "base/number.h"
+
+#include <stdlib.h>
+
+static int compare_requests(const void *left, const void *right)
+{
+    const fs_request *a = left;
+    const fs_request *b = right;
+    if (a->time != b->time)
+        return a->time < b->time ? -1 : 1;
+    return (a->first > b->first) - (a->first < b->first);
+}
+
+/* Rebuilds a column by position in the new order of the requests, which still know the old. */
+static bool reorder(const fs_trace *trace, void *column_pointer, size_t item_size, fs_error *error)
+{
+    char *column;
+    memcpy(&column, column_pointer, sizeof column);
+    if (!column)
+        return true;
+    char *sorted = fs_alloc(trace->length, item_size, error);
+    if (!sorted)
+        return false;
+    char *into = sorted;
+    for (size_t i = 0; i < trace->origin.records; i++) {
+        const fs_request *request = &trace->requests[i];
+        memcpy(into, column + request->first * item_size, request->count * item_size);
+        into += request->count * item_size;
+    }
+    fs_free(column);
+    memcpy(column_pointer, &sorted, sizeof sorted);
+    return true;
+}
+
+static bool sort(fs_trace *trace, fs_error *error)
+{
+    qsort(trace->requests, trace->origin.records, sizeof *trace->requests, compare_requests);
+    if (!reorder(trace, &trace->blocks, sizeof *trace->blocks, error) ||
+        !reorder(trace, &trace->sizes, sizeof *trace->sizes, error))
+        return false;
+    uint32_t first = 0;
+    for (size_t i = 0; i < trace->origin.records; i++) {
+        trace->requests[i].first = first;
+        first += trace->requests[i].count;
+    }
+    return true;
+}
+
+bool fs_trace_sort_by_time(fs_trace *trace, const fs_listener *listener, fs_error *error)
+{
+    const uint64_t gaps = trace->origin.records - 1;
+    uint64_t backward = 0;
+    for (size_t i = 0; i < gaps; i++)
+        backward += trace->requests[i + 1].time < trace->requests[i].time;
+    if (backward > 0) {
+        fs_notify(listener, "%s: time runs backward at %s of %s records; they were sorted by time",
+                  trace->origin.name, fs_format_count(backward).text,
+                  fs_format_count(trace->origin.records).text);
+        if (!sort(trace, error))
+            return false;
+    }
+    uint64_t zero = 0;
+    for (size_t i = 0; i < gaps; i++)
+        zero += trace->requests[i + 1].time == trace->requests[i].time;
+    if (2 * zero > gaps)
+        fs_notify(listener,
+                  "%s: the timestamps are too coarse for the times to mean much: %s of the gaps "
+                  "are zero",
+                  trace->origin.name, fs_format_percent((double)zero / (double)gaps).text);
+    return true;
+}
+
+/* The program's own time between a request and the next. */
+static uint64_t computing_time(const fs_request *request)
+{
+    const uint64_t gap = (uint64_t)(request[1].time - request->time);
+    return request->service == FS_NO_SERVICE ? gap : gap - FS_MIN(gap, request->service);
+}
+
+/* The shares differ by at most a nanosecond, and add up to the whole. */
+static void share_out(uint64_t time, uint64_t *shares, uint32_t count)
+{
+    const uint64_t each = time / count;
+    const uint64_t spare = time % count;
+    uint64_t owed = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        owed += spare;
+        shares[i] = each + (owed >= count);
+        owed -= owed >= count ? count : 0;
+    }
+}
+
+bool fs_trace_reference_times(const fs_trace *trace, uint64_t speedup, uint64_t *durations,
+                              fs_error *error)
+{
+    const uint64_t last = trace->origin.records - 1;
+    uint64_t total = 0;
+    for (size_t i = 0; i <= last; i++) {
+        const fs_request *request = &trace->requests[i];
+        const uint64_t time = i < last ? computing_time(request) : total / FS_MAX(last, 1);
+        total += time;
+        const fs_wide scaled = speedup == FS_BILLION ? time : (fs_wide)time * FS_BILLION / speedup;
+        if (scaled > INT64_MAX)
+            return FS_FAIL(error, FS_BAD_USAGE, "--cpu-speedup %s overflows the clock",
+                           fs_format_billionths(speedup).text);
+        share_out((uint64_t)scaled, durations + request->first, request->count);
+    }
+    return true;
+}
+
+uint64_t fs_trace_mean_service(const fs_trace *trace)
+{
+    fs_wide service = 0;
+    uint64_t blocks = 0;
+    for (size_t i = 0; i < trace->origin.records; i++) {
+        const fs_request *request = &trace->requests[i];
+        if (request->service != FS_NO_SERVICE) {
+            service += request->service;
+            blocks += request->count;
+        }
+    }
+    return blocks > 0 ? (uint64_t)((service + blocks / 2) / blocks) : 0;
+}

@@ -1,0 +1,92 @@
+/* A trace in memory: one dense id for each reference. All else is in columns apart, which exist
+ * only if someone asked for them. Once prepared, a trace is read-only and threads can share it. */
+#ifndef FS_TRACE_TRACE_H
+#define FS_TRACE_TRACE_H
+
+#include "base/id_map.h"
+#include "trace/record.h"
+
+#include <stdio.h>
+
+typedef uint32_t fs_block;
+
+#define FS_NO_BLOCK FS_NO_ID
+#define FS_NEVER UINT32_MAX /* as a position */
+
+typedef struct {
+    int64_t time;          /* nanoseconds after the trace's `epoch` */
+    uint64_t service;      /* nanoseconds, or FS_NO_SERVICE */
+    uint32_t first, count; /* its references */
+} fs_request;
+
+/* The optional columns to load, as bits. */
+typedef enum { FS_KEEP_TIMES = 1 << 0, FS_KEEP_SIZES = 1 << 1 } fs_keep;
+
+typedef struct {
+    fs_origin origin;
+    uint32_t length;
+    fs_block *blocks; /* by position */
+
+    /* Ids below `distinct` are referenced. Preloading and read-ahead add more, which are not. */
+    uint32_t distinct, block_count;
+    fs_id_map ids;
+    fs_names files, names;
+
+    fs_request *requests; /* origin.records of them */
+    fs_wide epoch;        /* the time of the first record in the file */
+    uint64_t *sizes;      /* by position, in an object trace */
+
+    uint32_t *next_use;  /* by position: where its block is referenced again, or FS_NEVER */
+    uint32_t *first_use; /* by block */
+    fs_block *successor; /* by block: the one after it in its file, or FS_NO_BLOCK */
+    uint32_t *file_of;   /* by block; NULL while there is one file */
+    fs_key *keys;        /* by block */
+} fs_trace;
+
+/* A key's space is its file's number and whether the key is a name, whose number it then holds. */
+static inline uint32_t fs_space(uint32_t file, bool named)
+{
+    return file << 1 | named;
+}
+
+static inline uint32_t fs_key_file(fs_key key)
+{
+    return key.space >> 1;
+}
+
+static inline bool fs_key_is_name(fs_key key)
+{
+    return key.space & 1;
+}
+
+/* A request's time as the file has it. */
+static inline fs_wide fs_trace_time(const fs_trace *trace, int64_t time)
+{
+    return time < 0 ? trace->epoch - (uint64_t)-time : trace->epoch + (uint64_t)time;
+}
+
+/* `keep` holds fs_keep bits; those that the trace lacks are ignored. Free it even on failure. */
+bool fs_trace_load(fs_trace *trace, const char *path, const fs_read_options *options, uint32_t keep,
+                   fs_error *error);
+void fs_trace_free(fs_trace *trace);
+
+/* The rest add to the trace, and must be called in this order. */
+
+/* The block written as 17, NAME or FILE:17. It gets a new id if the trace never references it. */
+bool fs_trace_block_named(fs_trace *trace, fs_span text, fs_block *block, fs_error *error);
+
+/* Fills `successor` and `file_of`. Where the trace goes from one block to the next, the `reach`
+ * blocks after those get ids too, up to the highest of their file. */
+bool fs_trace_find_successors(fs_trace *trace, uint32_t reach, fs_error *error);
+
+bool fs_trace_find_next_uses(fs_trace *trace, fs_error *error);
+bool fs_trace_find_keys(fs_trace *trace, fs_error *error);
+
+/* Writes a block as one CSV field, as fs_trace_block_named reads it. It needs `keys`. */
+void fs_trace_write_block(const fs_trace *trace, fs_block block, FILE *stream);
+
+/* The backward pass behind fs_trace_find_next_uses, for any string of blocks. */
+void fs_find_next_uses(const fs_block *blocks, uint32_t length, uint32_t block_count,
+                       uint32_t *next_use, uint32_t *first_use);
+
+#endif
