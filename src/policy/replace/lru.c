@@ -1,0 +1,69 @@
+/* Least recently used. A block counts as used when it arrives, and when a reference to it begins.
+ */
+#include "base/queues.h"
+#include "policy/registry.h"
+#include "sim/loop.h"
+
+typedef struct {
+    fs_link *links;
+    uint32_t queue;
+} lru;
+
+static bool start(void *state, const fs_setup *setup, fs_error *error)
+{
+    lru *self = state;
+    self->queue = setup->work.block_count;
+    self->links = fs_queues_create(setup->work.block_count, 1, error);
+    return self->links != NULL;
+}
+
+static void stop(void *state)
+{
+    const lru *self = state;
+    fs_free(self->links);
+}
+
+static inline fs_block evict(void *state, fs_block spared)
+{
+    const lru *self = state;
+    const fs_block victim = fs_queue_oldest_but(self->links, self->queue, spared);
+    fs_queue_remove(self->links, victim);
+    return victim;
+}
+
+static inline void admit(void *state, fs_block block)
+{
+    const lru *self = state;
+    fs_queue_push(self->links, self->queue, block);
+}
+
+static inline void touch(void *state, fs_block block, uint32_t position, bool first)
+{
+    (void)position, (void)first;
+    const lru *self = state;
+    fs_queue_move(self->links, self->queue, block);
+}
+
+static inline void warm(const void *state, fs_block block, uint32_t position)
+{
+    (void)position;
+    const lru *self = state;
+    FS_PREFETCH(&self->links[block]);
+}
+
+static void advance(fs_timeline *timeline, uint32_t until)
+{
+    fs_timeline_loop(timeline, until, &fs_lru, NULL);
+}
+
+const fs_replacer fs_lru = {
+    .info = {.name = "lru", .summary = "evicts the least recently used block"},
+    .state_size = sizeof(lru),
+    .start = start,
+    .stop = stop,
+    .evict = evict,
+    .admit = admit,
+    .touch = touch,
+    .warm = warm,
+    .advance = advance,
+};

@@ -1,0 +1,125 @@
+/* Belady's MIN: evict the block whose next use is furthest away.
+ *
+ * A cached block *is* the position of its next use, so the cache is a set of positions and the
+ * victim is the largest. Positions that the cursor has passed stay in the set, since they can never
+ * be the largest. Blocks that are never used again wait in a queue, and go first, oldest first. */
+#include "base/position_set.h"
+#include "policy/registry.h"
+#include "sim/loop.h"
+
+typedef struct {
+    const fs_block *blocks;
+    const uint32_t *next_use;
+    fs_position_set cached;
+    uint32_t *return_at; /* by block: while it is absent, its next use */
+
+    fs_block *finished; /* a ring */
+    size_t ring_mask;
+    size_t oldest, end; /* counts that only grow; the mask makes them places */
+} opt;
+
+static bool start(void *state, const fs_setup *setup, fs_error *error)
+{
+    opt *self = state;
+    const fs_workload *work = &setup->work;
+    self->blocks = work->blocks;
+    self->next_use = work->next_use;
+    while (self->ring_mask < fs_most_cached(setup))
+        self->ring_mask = 2 * self->ring_mask + 1;
+    if (!fs_position_set_init(&self->cached, work->length, error) ||
+        !FS_NEW(self->finished, self->ring_mask + 1, error) ||
+        !FS_NEW(self->return_at, work->block_count, error))
+        return false;
+    memcpy(self->return_at, work->first_use, work->block_count * sizeof *self->return_at);
+    return true;
+}
+
+static void stop(void *state)
+{
+    opt *self = state;
+    fs_position_set_free(&self->cached);
+    fs_free(self->finished);
+    fs_free(self->return_at);
+}
+
+FS_INLINE void keep_until(opt *self, fs_block block, uint32_t next_use)
+{
+    if (next_use == FS_NEVER)
+        self->finished[self->end++ & self->ring_mask] = block;
+    else
+        fs_position_set_add(&self->cached, next_use);
+}
+
+FS_INLINE fs_block take_finished(opt *self, fs_block spared)
+{
+    if (self->oldest == self->end)
+        return FS_NO_BLOCK;
+    fs_block victim = self->finished[self->oldest & self->ring_mask];
+    if (FS_UNLIKELY(victim == spared)) {
+        if (self->oldest + 1 == self->end)
+            return FS_NO_BLOCK;
+        fs_block *second = &self->finished[(self->oldest + 1) & self->ring_mask];
+        victim = *second;
+        *second = spared;
+    }
+    self->oldest++;
+    return victim;
+}
+
+static inline fs_block evict(void *state, fs_block spared)
+{
+    opt *self = state;
+    fs_block victim = take_finished(self, spared);
+    uint32_t position = FS_NEVER;
+    if (victim == FS_NO_BLOCK) {
+        position = fs_position_set_take_largest(&self->cached);
+        if (FS_UNLIKELY(self->blocks[position] == spared)) {
+            const uint32_t spared_position = position;
+            position = fs_position_set_take_largest(&self->cached);
+            fs_position_set_add(&self->cached, spared_position);
+        }
+        victim = self->blocks[position];
+    }
+    self->return_at[victim] = position;
+    return victim;
+}
+
+static inline void admit(void *state, fs_block block)
+{
+    opt *self = state;
+    keep_until(self, block, self->return_at[block]);
+}
+
+static inline void touch(void *state, fs_block block, uint32_t position, bool first)
+{
+    (void)first;
+    opt *self = state;
+    keep_until(self, block, self->next_use[position]);
+}
+
+static inline void warm(const void *state, fs_block block, uint32_t position)
+{
+    const opt *self = state;
+    const uint32_t next_use = self->next_use[position];
+    FS_PREFETCH(&self->cached.levels[0][(next_use == FS_NEVER ? position : next_use) / 64]);
+    FS_PREFETCH(&self->return_at[block]);
+}
+
+static void advance(fs_timeline *timeline, uint32_t until)
+{
+    fs_timeline_loop(timeline, until, &fs_opt, NULL);
+}
+
+const fs_replacer fs_opt = {
+    .info = {.name = "opt",
+             .summary = "evicts the block whose next use is furthest away (Belady's MIN)",
+             .needs = FS_NEEDS_FUTURE | FS_NEEDS_NEXT_USE},
+    .state_size = sizeof(opt),
+    .start = start,
+    .stop = stop,
+    .evict = evict,
+    .admit = admit,
+    .touch = touch,
+    .warm = warm,
+    .advance = advance,
+};

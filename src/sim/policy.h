@@ -1,0 +1,100 @@
+/* The two policy interfaces. Policies only choose: a replacer says which block leaves, a prefetcher
+ * which block comes next and whether now. The timeline keeps the clock, the slots and the counts.
+ */
+#ifndef FS_SIM_POLICY_H
+#define FS_SIM_POLICY_H
+
+#include "trace/trace.h"
+
+typedef struct fs_setup fs_setup;
+typedef struct fs_timeline fs_timeline;
+
+/* What a policy must be given, as bits. */
+typedef enum {
+    FS_NEEDS_FUTURE = 1 << 0, /* it looks ahead, so no real system can run it without hints */
+    FS_NEEDS_NEXT_USE = 1 << 1,
+    FS_NEEDS_SUCCESSORS = 1 << 2,
+} fs_need;
+
+enum { FS_MOST_PARAMETERS = 4 };
+
+/* A setting written after the name, as in lru-throttled:limit=0.25. */
+typedef struct {
+    const char *name; /* NULL in an unused entry */
+    const char *meaning;
+    double preset, least, most;
+    bool whole;
+} fs_parameter;
+
+typedef struct {
+    const char *name;
+    const char *summary;
+    uint32_t needs;
+    fs_parameter parameters[FS_MOST_PARAMETERS];
+} fs_policy_info;
+
+/* A policy's own state is `state_size` bytes, zeroed, and comes back to it as `self`. `stop` frees
+ * what `start` allocated, and is called even if that failed part of the way. */
+typedef struct fs_replacer {
+    fs_policy_info info;
+    size_t state_size;
+    bool (*start)(void *self, const fs_setup *setup, fs_error *error);
+    void (*stop)(void *self);
+
+    /* Optional: a fetch of this block is starting. Any eviction for it comes next. */
+    void (*expect)(void *self, fs_block incoming);
+    /* Gives up a cached block other than `spared`. It is only asked when there is one. */
+    fs_block (*evict)(void *self, fs_block spared);
+    /* The block has arrived, or is preloaded. */
+    void (*admit)(void *self, fs_block block);
+    /* A reference begins. `first` marks the one that the block was fetched for: it is no reuse. */
+    void (*touch)(void *self, fs_block block, uint32_t position, bool first);
+    /* Optional: this reference is coming, so its state is worth pulling into the CPU's cache. */
+    void (*warm)(const void *self, fs_block block, uint32_t position);
+
+    /* Optional: the timeline's loop compiled for this replacer, without prefetching. */
+    void (*advance)(fs_timeline *timeline, uint32_t until);
+} fs_replacer;
+
+typedef struct fs_prefetcher {
+    fs_policy_info info;
+    const fs_replacer *only_with; /* NULL if it pairs with any */
+    /* For a prefetcher that runs the replacer itself: what the timeline asks in its place, with the
+     * prefetcher's state as `self`. */
+    const fs_replacer *stand_in;
+
+    /* All are optional. */
+    size_t state_size;
+    bool (*start)(void *self, const fs_setup *setup, fs_error *error);
+    void (*stop)(void *self);
+    /* The reference at the cursor begins. `missed` if it had to wait. */
+    void (*observe)(void *self, const fs_timeline *timeline, fs_block block, bool missed);
+    /* The device is idle during that reference: the block to fetch now, or FS_NO_BLOCK. A block
+     * that is already there, or has no room beside the cursor's, is passed over. */
+    fs_block (*propose)(void *self, const fs_timeline *timeline);
+    /* The timeline's loop compiled for this prefetcher. */
+    void (*advance)(fs_timeline *timeline, uint32_t until);
+} fs_prefetcher;
+
+/* A pair, with the values of its parameters in the order that each half declares them. */
+typedef struct {
+    char name[128];
+    const fs_replacer *replacer;
+    const fs_prefetcher *prefetcher;
+    double replacer_values[FS_MOST_PARAMETERS];
+    double prefetcher_values[FS_MOST_PARAMETERS];
+} fs_policy;
+
+static inline uint32_t fs_policy_needs(const fs_policy *policy)
+{
+    return policy->replacer->info.needs | policy->prefetcher->info.needs;
+}
+
+/* That share of `whole`, rounded down as the decimal typed would be, and at least 1. */
+static inline uint64_t fs_share_of(uint64_t whole, double share)
+{
+    const double part = (double)whole * share * (1 + 1e-13);
+    return part < 1 ? 1 : (uint64_t)FS_MIN(part, (double)whole);
+}
+
+#endif

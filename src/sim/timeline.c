@@ -1,0 +1,133 @@
+#include "sim/timeline.h"
+
+#include "base/memory.h"
+#include "sim/loop.h"
+
+fs_workload fs_workload_of(const fs_trace *trace)
+{
+    return (fs_workload){
+        .blocks = trace->blocks,
+        .length = trace->length,
+        .block_count = trace->block_count,
+        .next_use = trace->next_use,
+        .first_use = trace->first_use,
+        .successor = trace->successor,
+        .file_of = trace->file_of,
+        .file_count = FS_MAX(trace->files.count, 1),
+    };
+}
+
+uint64_t fs_reference_time(const fs_workload *work, uint32_t from)
+{
+    if (!work->durations)
+        return work->length - from;
+    fs_wide total = 0;
+    for (uint32_t position = from; position < work->length; position++)
+        total += work->durations[position];
+    return (uint64_t)FS_MIN(total, UINT64_MAX);
+}
+
+/* A reference waits for at most two fetches, and one more may outlast the run. */
+static bool check_clock(const fs_setup *setup, fs_error *error)
+{
+    const fs_wide longest_wait = ((fs_wide)2 * setup->work.length + 1) * setup->device.fetch_time;
+    if (longest_wait + fs_reference_time(&setup->work, 0) > UINT64_MAX)
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "this run could overflow the 64-bit clock; use a shorter fetch time");
+    return true;
+}
+
+static bool start_policy(fs_timeline *timeline, fs_error *error)
+{
+    const fs_prefetcher *prefetcher = timeline->prefetcher;
+    timeline->prefetcher_state = fs_alloc(1, prefetcher->state_size, error);
+    if (!timeline->prefetcher_state ||
+        (prefetcher->start &&
+         !prefetcher->start(timeline->prefetcher_state, &timeline->setup, error)))
+        return false;
+    if (prefetcher->stand_in) {
+        timeline->replacer = prefetcher->stand_in;
+        timeline->replacer_state = timeline->prefetcher_state;
+        return true;
+    }
+    timeline->replacer_state = fs_alloc(1, timeline->replacer->state_size, error);
+    return timeline->replacer_state &&
+           timeline->replacer->start(timeline->replacer_state, &timeline->setup, error);
+}
+
+bool fs_timeline_start(fs_timeline *timeline, const fs_setup *setup, fs_error *error)
+{
+    *timeline = (fs_timeline){
+        .setup = *setup,
+        .device = fs_idle_device(setup->device),
+        .occupied = setup->preload_count,
+        .replacer = setup->policy->replacer,
+        .prefetcher = setup->policy->prefetcher,
+    };
+    assert(setup->preload_count <= setup->capacity && setup->device.fetch_time > 0);
+    if (!check_clock(setup, error) || !FS_NEW(timeline->presence, setup->work.block_count, error) ||
+        !start_policy(timeline, error))
+        return false;
+    for (uint32_t i = 0; i < setup->preload_count; i++) {
+        timeline->presence[setup->preload[i]] = FS_CACHED;
+        timeline->replacer->admit(timeline->replacer_state, setup->preload[i]);
+    }
+    return true;
+}
+
+void fs_timeline_stop(fs_timeline *timeline)
+{
+    if (timeline->replacer_state && timeline->replacer_state != timeline->prefetcher_state) {
+        timeline->replacer->stop(timeline->replacer_state);
+        fs_free(timeline->replacer_state);
+    }
+    if (timeline->prefetcher_state && timeline->prefetcher->stop)
+        timeline->prefetcher->stop(timeline->prefetcher_state);
+    fs_free(timeline->prefetcher_state);
+    fs_free(timeline->presence);
+    *timeline = (fs_timeline){0};
+}
+
+static void replay(fs_timeline *timeline, uint32_t until)
+{
+    const fs_prefetcher *prefetcher = timeline->prefetcher->propose ? timeline->prefetcher : NULL;
+    const uint32_t from = timeline->cursor;
+    if (prefetcher && prefetcher->advance)
+        prefetcher->advance(timeline, until);
+    else if (!prefetcher && timeline->replacer->advance)
+        timeline->replacer->advance(timeline, until);
+    else
+        fs_timeline_loop(timeline, until, timeline->replacer, prefetcher);
+    timeline->accounts.references += timeline->cursor - from;
+    timeline->accounts.elapsed = timeline->now - timeline->counted_from;
+}
+
+static void start_counting(fs_timeline *timeline)
+{
+    timeline->accounts = (fs_accounts){0};
+    timeline->counted_from = timeline->now;
+    for (fs_block block = 0; block < timeline->setup.work.block_count; block++)
+        if (timeline->presence[block] == FS_PREFETCHED)
+            timeline->presence[block] = FS_PREFETCHED_WARMING;
+}
+
+void fs_timeline_advance(fs_timeline *timeline, uint64_t until)
+{
+    const uint32_t warmup = timeline->setup.warmup;
+    if (timeline->cursor < warmup && warmup <= until) {
+        replay(timeline, warmup);
+        start_counting(timeline);
+    }
+    replay(timeline, (uint32_t)FS_MIN(until, timeline->setup.work.length));
+}
+
+bool fs_simulate(const fs_setup *setup, fs_accounts *accounts, fs_error *error)
+{
+    fs_timeline timeline;
+    const bool started = fs_timeline_start(&timeline, setup, error);
+    if (started)
+        fs_timeline_advance(&timeline, setup->work.length);
+    *accounts = timeline.accounts;
+    fs_timeline_stop(&timeline);
+    return started;
+}

@@ -1,0 +1,104 @@
+/* One run: a string of references, a cache, a device and a policy, against a clock. */
+#ifndef FS_SIM_TIMELINE_H
+#define FS_SIM_TIMELINE_H
+
+#include "sim/device.h"
+#include "sim/policy.h"
+
+/* A read-only view of what is replayed. Optional columns are as in fs_trace. */
+typedef struct {
+    const fs_block *blocks;
+    uint32_t length;
+    uint32_t block_count;
+    const uint64_t *durations; /* by position; NULL when every reference takes 1 */
+    const uint32_t *next_use, *first_use;
+    const fs_block *successor;
+    const uint32_t *file_of;
+    uint32_t file_count;
+} fs_workload;
+
+typedef struct {
+    uint64_t start, end;
+    fs_block block, victim; /* the victim is FS_NO_BLOCK for a free slot */
+    uint32_t cursor;
+    bool prefetch; /* begun before the program was waiting for it */
+} fs_fetch;
+
+typedef struct {
+    void (*fetch_starts)(void *context, const fs_fetch *fetch); /* may be NULL */
+    void *context;
+} fs_observer;
+
+struct fs_setup {
+    fs_workload work;
+    const fs_policy *policy;
+    uint64_t capacity; /* at least 1 */
+    fs_device_model device;
+    const fs_block *preload; /* all different, least recently used first; they must fit */
+    uint32_t preload_count;
+    uint32_t warmup; /* references replayed before counting starts */
+    fs_observer observer;
+};
+
+typedef struct {
+    uint64_t references, misses;
+    uint64_t elapsed, stall;
+    uint64_t fetches, prefetches, unused_prefetches;
+} fs_accounts;
+
+/* One byte a block. From FS_CACHED on, a block can be referenced. */
+typedef enum __attribute__((packed)) {
+    FS_ABSENT,
+    FS_IN_FLIGHT,
+    FS_CACHED,
+    FS_PREFETCHED,         /* and not referenced since */
+    FS_PREFETCHED_WARMING, /* likewise, but before counting started */
+} fs_presence;
+
+/* Policies may read this, and never write it or keep its address. */
+struct fs_timeline {
+    fs_setup setup;
+    uint32_t cursor; /* the first reference not yet finished */
+    uint64_t now;
+    fs_device device;
+
+    fs_presence *presence; /* by block */
+    uint64_t occupied;     /* slots, counting the one that a fetch is filling */
+    uint64_t speculative;  /* prefetched blocks in those slots that await their first reference */
+
+    /* Since the warm-up ended. Until a prefetched block is referenced, it counts as unused. */
+    fs_accounts accounts;
+    uint64_t counted_from; /* a time */
+
+    const fs_replacer *replacer;
+    const fs_prefetcher *prefetcher;
+    void *replacer_state, *prefetcher_state;
+};
+
+FS_INLINE bool fs_is_absent(const fs_timeline *timeline, fs_block block)
+{
+    return timeline->presence[block] == FS_ABSENT;
+}
+
+/* Stop the timeline even if this fails. */
+bool fs_timeline_start(fs_timeline *timeline, const fs_setup *setup, fs_error *error);
+void fs_timeline_stop(fs_timeline *timeline);
+
+/* Replays up to position `until`, or to the end. The accounts are then up to date. */
+void fs_timeline_advance(fs_timeline *timeline, uint64_t until);
+
+/* A whole run. */
+bool fs_simulate(const fs_setup *setup, fs_accounts *accounts, fs_error *error);
+
+fs_workload fs_workload_of(const fs_trace *trace);
+
+/* The sum of the reference times from position `from` on, or UINT64_MAX if it is no less. */
+uint64_t fs_reference_time(const fs_workload *work, uint32_t from);
+
+/* The most blocks that the cache can ever hold: what a policy must make room for. */
+static inline uint32_t fs_most_cached(const fs_setup *setup)
+{
+    return (uint32_t)FS_MIN(setup->capacity, setup->work.block_count);
+}
+
+#endif
