@@ -1,0 +1,43 @@
+AC_PREREQ([2.69])
+AC_INIT([fetchsim],
+        m4_esyscmd_s([sed -n 's/^#define FETCHSIM_VERSION "\(.*\)"/\1/p' src/fetchsim.h]))
+AC_CONFIG_SRCDIR([src/fetchsim.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AM_INIT_AUTOMAKE([foreign subdir-objects no-define -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT
+PKG_PROG_PKG_CONFIG
+
+AC_CHECK_TYPE([unsigned __int128], [],
+              [AC_MSG_ERROR([fetchsim needs GCC or Clang on a 64-bit system])])
+AC_SEARCH_LIBS([pthread_create], [pthread])
+AC_SEARCH_LIBS([log1p], [m])
+AC_CHECK_HEADER([zlib.h], [], [AC_MSG_ERROR([zlib is missing; install zlib1g-dev])])
+AC_SEARCH_LIBS([inflate], [z], [], [AC_MSG_ERROR([zlib is missing; install zlib1g-dev])])
+
+# FETCHSIM_OPTIONAL(NAME, MACRO, HEADER, LIBRARY, FUNCTION, DEBIAN-PACKAGE)
+# A library that is used where it is found. --with-NAME insists on it; --without-NAME leaves it out.
+AC_DEFUN([FETCHSIM_OPTIONAL], [
+  AC_ARG_WITH([$1], [AS_HELP_STRING([--without-$1], [build without $6])])
+  found=no
+  AS_IF([test "x$with_$1" != xno],
+        [AC_CHECK_HEADER([$3], [AC_SEARCH_LIBS([$5], [$4], [found=yes])])])
+  AS_IF([test $found = yes], [AC_DEFINE([$2])],
+        [test "x$with_$1" = xyes], [AC_MSG_ERROR([$1 is missing; install $6])],
+        [AC_MSG_NOTICE([building without $1, which needs $6])])
+])
+FETCHSIM_OPTIONAL([zstd], [HAVE_ZSTD], [zstd.h], [zstd], [ZSTD_compressStream2], [libzstd-dev])
+
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
+AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings in src/ errors])])
+AS_IF([test "x$enable_werror" = xyes], [WERROR=-Werror])
+AC_SUBST([WERROR])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

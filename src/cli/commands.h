@@ -1,0 +1,9 @@
+/* A command is one file, its name here and a line in main.c. */
+#ifndef FS_CLI_COMMANDS_H
+#define FS_CLI_COMMANDS_H
+
+#include "cli/common.h"
+
+extern const cli_command cli_run, cli_convert, cli_gen, cli_list_command;
+
+#endif

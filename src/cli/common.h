@@ -1,0 +1,37 @@
+/* The options that several commands share. */
+#ifndef FS_CLI_COMMON_H
+#define FS_CLI_COMMON_H
+
+#include "cli/options.h"
+#include "io/output.h"
+#include "report/sheet.h"
+#include "trace/record.h"
+
+/* How to read a trace. The settings are an fs_read_options, which start as cli_read_options(). */
+extern const cli_option cli_reading_options[];
+fs_read_options cli_read_options(void);
+
+typedef struct {
+    fs_style style;
+    const char *path;
+} cli_destination;
+
+/* --csv, --json and -o. The settings are a cli_destination. */
+extern const cli_option cli_output_options[];
+
+#define CLI_READING(options)                                                                       \
+    {                                                                                              \
+        "Reading", cli_reading_options, (options)                                                  \
+    }
+#define CLI_OUTPUT(destination)                                                                    \
+    {                                                                                              \
+        "Output", cli_output_options, (destination)                                                \
+    }
+
+/* Opens an output before the work, so that a bad path wastes none, unless it is also an input. */
+fs_output *cli_open_output(const char *path, cli_operands inputs, fs_error *error);
+
+/* Commits the output if the work succeeded, and else discards it. It may be NULL. */
+bool cli_close_output(fs_output *output, bool succeeded, fs_error *error);
+
+#endif

@@ -1,0 +1,55 @@
+#include "trace/convert.h"
+#include "base/spelling.h"
+#include "cli/commands.h"
+
+static const char *const target_names[] = {"csv", "list", "oracle-general", NULL};
+static fs_converter *const converters[] = {fs_convert_to_csv, fs_convert_to_list,
+                                           fs_convert_to_oracle_general};
+
+typedef struct {
+    size_t target;
+    const char *path;
+} request;
+
+static bool parse_target(fs_span text, void *into, fs_error *error)
+{
+    return fs_choose(text, target_names, "format to write", into, error);
+}
+
+static const cli_option own_options[] = {
+    {"to", 0, "FORMAT", "csv, which keeps everything; list; or oracle-general (csv)", parse_target,
+     .offset = offsetof(request, target)},
+    {"output", 'o', "FILE", "another way to give OUT", cli_string,
+     .offset = offsetof(request, path)},
+    {0},
+};
+
+static bool run(const cli_command *command, int argc, char **argv, fs_error *error)
+{
+    request self = {0};
+    fs_read_options reading = cli_read_options();
+    const cli_group groups[] = {{"Output", own_options, &self}, CLI_READING(&reading), {0}};
+    cli_operands files;
+    if (!cli_parse(command, groups, argc, argv, &files, error))
+        return false;
+    if ((files.count == 2) == (self.path != NULL))
+        return FS_FAIL(error, FS_BAD_USAGE, "convert needs IN and one OUT; - is standard output");
+    fs_output *output =
+        cli_open_output(self.path ? self.path : files.at[1], (cli_operands){files.at, 1}, error);
+    if (!output)
+        return false;
+    const bool ok = converters[self.target](files.at[0], &reading, fs_output_stream(output), error);
+    return cli_close_output(output, ok, error);
+}
+
+const cli_command cli_convert = {
+    .name = "convert",
+    .operands = "IN OUT",
+    .least_operands = 1,
+    .most_operands = 2,
+    .summary = "Rewrite a trace in another format",
+    .details = "OUT is compressed according to its suffix; - is standard input or output.",
+    .examples = "  fetchsim convert app.trace.gz app.csv.zst\n"
+                "  fetchsim convert app.trace.gz app.oracleGeneral --to oracle-general\n",
+    .run = run,
+};

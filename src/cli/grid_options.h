@@ -1,0 +1,25 @@
+/* From the command line to an fs_grid. */
+#ifndef FS_CLI_GRID_OPTIONS_H
+#define FS_CLI_GRID_OPTIONS_H
+
+#include "cli/options.h"
+#include "study/grid.h"
+
+/* Zeroed, nothing has been asked for. */
+typedef struct {
+    cli_list policies, caches, typed_fetch_times, speedups, preload;
+    fs_amount warmup;
+    bool model_given;
+    fs_model model;
+    uint64_t *fetch_times;
+} cli_grid;
+
+/* -k, -F and --preload; and the options that only `run` has. The settings are a cli_grid. */
+extern const cli_option cli_cache_options[];
+extern const cli_option cli_comparison_options[];
+
+/* Fills in the defaults and checks that the options agree. The grid points into `asked`. */
+bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error);
+void cli_grid_free(cli_grid *asked);
+
+#endif

@@ -1,0 +1,103 @@
+#include "base/memory.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/grid_options.h"
+#include "io/replacement.h"
+#include "report/results.h"
+
+typedef struct {
+    cli_grid asked;
+    fs_read_options reading;
+    cli_destination destination;
+    const char *events_path;
+
+    cli_operands traces;
+    fs_grid grid;
+    fs_output *events;
+} request;
+
+static const cli_option own_options[] = {
+    {"events", 0, "FILE", "write one run's schedule as CSV, a row a fetch", cli_string,
+     .offset = offsetof(request, events_path)},
+    {0},
+};
+
+static void write_event(void *context, const fs_trace *trace, const fs_fetch *fetch)
+{
+    const request *self = context;
+    fs_write_event(trace, self->grid.model, fetch, fs_output_stream(self->events));
+}
+
+static bool open_events(request *self, fs_error *error)
+{
+    if (!self->events_path)
+        return true;
+    const size_t runs = self->traces.count * fs_grid_size(&self->grid);
+    if (runs > 1)
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "--events records one run, and this is %zu; give one trace, and one value "
+                       "each to -p, -k and -F",
+                       runs);
+    if (fs_would_replace(self->events_path, self->destination.path))
+        return FS_FAIL(error, FS_BAD_USAGE, "--events and -o name the same file");
+    self->events = cli_open_output(self->events_path, self->traces, error);
+    if (!self->events)
+        return false;
+    fs_write_events_header(fs_output_stream(self->events));
+    self->grid.fetch_starts = write_event;
+    self->grid.context = self;
+    return true;
+}
+
+/* Nothing is printed until every trace has run, so a failure leaves no partial result. */
+static bool compare(request *self, FILE *stream, fs_error *error)
+{
+    const size_t count = self->traces.count;
+    fs_study *studies = NULL;
+    bool ok = open_events(self, error) && FS_NEW(studies, count, error);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = fs_study_run(&studies[i], self->traces.at[i], &self->reading, &self->grid, error);
+    ok = cli_close_output(self->events, ok, error);
+
+    const fs_style style = self->destination.style;
+    ok = ok && (style == FS_AS_TABLE ? fs_write_comparisons(studies, count, stream, error)
+                                     : fs_write_result_rows(studies, count, style, stream, error));
+    for (size_t i = 0; studies && i < count; i++)
+        fs_study_free(&studies[i]);
+    fs_free(studies);
+    return ok;
+}
+
+static bool run(const cli_command *command, int argc, char **argv, fs_error *error)
+{
+    request self = {.reading = cli_read_options()};
+    const cli_group groups[] = {
+        {"Runs (every combination of the lists is run)", cli_cache_options, &self.asked},
+        {NULL, cli_comparison_options, &self.asked},
+        CLI_READING(&self.reading),
+        CLI_OUTPUT(&self.destination),
+        {NULL, own_options, &self},
+        {0},
+    };
+    fs_output *output = NULL;
+    if (cli_parse(command, groups, argc, argv, &self.traces, error) &&
+        cli_grid_resolve(&self.asked, &self.grid, error))
+        output = cli_open_output(self.destination.path, self.traces, error);
+    const bool ok = output && compare(&self, fs_output_stream(output), error);
+    cli_grid_free(&self.asked);
+    return cli_close_output(output, ok, error);
+}
+
+const cli_command cli_run = {
+    .name = "run",
+    .operands = "TRACE...",
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .summary = "Compare policies over cache sizes and fetch times",
+    .details = "A trace may be compressed; - is standard input. Defaults are in brackets.",
+    .examples =
+        "  fetchsim run app.trace.gz\n"
+        "  fetchsim run app.trace.gz -p aggressive,lru-obl -k 819,10% -F 3,10 --csv\n"
+        "  fetchsim run timed.csv -k 6.4MB --block-size 8KiB -F 8ms --cpu-speedup 1,2,4,8\n",
+    .run = run,
+};

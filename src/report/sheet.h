@@ -1,0 +1,56 @@
+/* Rows of named cells, written as an aligned table, CSV or JSON. The first row names the columns,
+ * and the others put the same columns in the same order. Zeroed, a sheet is empty.
+ *
+ * Putting a cell cannot fail: running out of memory is remembered, and fs_sheet_check reports it.
+ */
+#ifndef FS_REPORT_SHEET_H
+#define FS_REPORT_SHEET_H
+
+#include "base/error.h"
+#include "base/number.h"
+#include "report/json.h"
+
+typedef enum { FS_AS_TABLE, FS_AS_CSV, FS_AS_JSON } fs_style;
+
+enum { FS_MOST_COLUMNS = 48 };
+
+typedef struct {
+    size_t start, length; /* in the sheet's `bytes`, where a NUL follows */
+    enum { FS_CELL_EMPTY, FS_CELL_TEXT, FS_CELL_NUMBER } kind;
+} fs_cell;
+
+typedef struct {
+    const char *columns[FS_MOST_COLUMNS]; /* the names must outlive the sheet */
+    size_t column_count, row_count;
+    fs_cell *cells;
+    size_t cell_count;
+    char *bytes;
+    size_t byte_count;
+    fs_error error;
+} fs_sheet;
+
+void fs_put_span(fs_sheet *sheet, const char *column, fs_span text);
+void fs_put_text(fs_sheet *sheet, const char *column, const char *text);    /* NULL is empty */
+void fs_put_number(fs_sheet *sheet, const char *column, fs_numeral number); /* "" is empty */
+void fs_put_integer(fs_sheet *sheet, const char *column, uint64_t value);
+void fs_put_real(fs_sheet *sheet, const char *column, double value); /* empty unless finite */
+void fs_put_bool(fs_sheet *sheet, const char *column, bool value);
+void fs_put_empty(fs_sheet *sheet, const char *column);
+void fs_end_row(fs_sheet *sheet);
+
+/* Names the columns of a sheet that may get no rows. The list ends with NULL. */
+void fs_sheet_name_columns(fs_sheet *sheet, const char *const *columns);
+
+bool fs_sheet_check(const fs_sheet *sheet, fs_error *error);
+void fs_sheet_free(fs_sheet *sheet);
+
+/* These three check the sheet, write it and free it. */
+bool fs_sheet_finish(fs_sheet *sheet, fs_style style, FILE *stream, fs_error *error);
+bool fs_sheet_finish_array(fs_sheet *sheet, fs_json *json, const char *key, fs_error *error);
+/* One row, as members of the object that is open. */
+bool fs_sheet_finish_members(fs_sheet *sheet, fs_json *json, fs_error *error);
+
+/* One row for people: a line for each column, without the empty ones. It is freed likewise. */
+bool fs_sheet_finish_list(fs_sheet *sheet, FILE *stream, fs_error *error);
+
+#endif

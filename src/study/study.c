@@ -1,0 +1,93 @@
+#include "study/study.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "study/subject.h"
+
+#include <stdatomic.h>
+
+enum { REFERENCES_BETWEEN_REPORTS = 1 << 20 };
+
+/* The runs at one speed-up, which share their reference times. */
+typedef struct {
+    fs_study *study;
+    const fs_subject *subject;
+    const fs_listener *listener;
+    size_t speedup;
+    atomic_uint_least64_t replayed; /* references, over the whole grid */
+} batch;
+
+static void replay_reporting(batch *self, fs_timeline *timeline)
+{
+    const uint32_t length = timeline->setup.work.length;
+    while (timeline->cursor < length) {
+        const uint32_t stretch = FS_MIN(length - timeline->cursor, REFERENCES_BETWEEN_REPORTS);
+        fs_timeline_advance(timeline, timeline->cursor + stretch);
+        fs_report_progress(self->listener, "simulating",
+                           atomic_fetch_add(&self->replayed, stretch) + stretch,
+                           length * fs_grid_size(self->study->grid));
+    }
+}
+
+static bool run_one(void *context, size_t index, fs_error *error)
+{
+    batch *self = context;
+    const fs_grid *grid = self->study->grid;
+    const size_t policy = index % grid->policy_count;
+    const size_t setting = index / grid->policy_count;
+    const fs_setup setup = fs_subject_setup(self->subject, policy, setting / grid->fetch_time_count,
+                                            setting % grid->fetch_time_count);
+    fs_timeline timeline;
+    const bool started = fs_timeline_start(&timeline, &setup, error);
+    if (started)
+        replay_reporting(self, &timeline);
+    const size_t row =
+        (setting * grid->speedup_count + self->speedup) * grid->policy_count + policy;
+    self->study->results[row] = (fs_result){
+        .policy = setup.policy,
+        .capacity = setup.capacity,
+        .fetch_time = setup.device.fetch_time,
+        .speedup = grid->speedups[self->speedup],
+        .accounts = timeline.accounts,
+    };
+    fs_timeline_stop(&timeline);
+    return started;
+}
+
+static bool run_all(fs_study *study, fs_subject *subject, const fs_read_options *options,
+                    fs_error *error)
+{
+    const fs_grid *grid = study->grid;
+    if (!FS_NEW(study->results, fs_grid_size(grid), error))
+        return false;
+    batch runs = {.study = study, .subject = subject, .listener = options->listener};
+    for (; runs.speedup < grid->speedup_count; runs.speedup++)
+        if (!fs_subject_choose_speedup(subject, grid->speedups[runs.speedup], error) ||
+            !fs_parallel_for(fs_grid_size(grid) / grid->speedup_count, options->threads, run_one,
+                             &runs, error))
+            return FS_FAIL_IN(error, "%s: ", study->origin.name);
+    return true;
+}
+
+bool fs_study_run(fs_study *study, const char *path, const fs_read_options *options,
+                  const fs_grid *grid, fs_error *error)
+{
+    fs_subject subject;
+    const bool opened = fs_subject_open(&subject, path, options, grid, error);
+    *study = (fs_study){
+        .path = path,
+        .grid = grid,
+        .origin = subject.trace.origin,
+        .distinct = subject.trace.distinct,
+        .warmup = subject.warmup,
+    };
+    const bool ran = opened && run_all(study, &subject, options, error);
+    fs_subject_close(&subject);
+    return ran;
+}
+
+void fs_study_free(fs_study *study)
+{
+    fs_free(study->results);
+    study->results = NULL;
+}

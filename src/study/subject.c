@@ -1,0 +1,166 @@
+#include "study/subject.h"
+
+#include "base/memory.h"
+#include "trace/timing.h"
+
+const char *const fs_model_names[] = {"simplified", "realistic", NULL};
+
+const char *fs_item_noun(const fs_origin *origin)
+{
+    return origin->features & FS_HAS_OBJECT_SIZE ? "objects" : "blocks";
+}
+
+static bool prepare_times(fs_subject *subject, const fs_listener *listener, fs_error *error)
+{
+    fs_trace *trace = &subject->trace;
+    if (!(trace->origin.features & FS_HAS_TIME))
+        return FS_FAIL(error, FS_BAD_INPUT,
+                       "the realistic model needs timestamps, and this %s trace has no times; give "
+                       "-F a whole number for the simplified model",
+                       trace->origin.format);
+    return fs_trace_sort_by_time(trace, listener, error) &&
+           FS_NEW(subject->durations, trace->length, error);
+}
+
+static bool resolve_fetch_times(fs_subject *subject, fs_error *error)
+{
+    const fs_grid *grid = subject->grid;
+    if (!FS_NEW(subject->fetch_times, grid->fetch_time_count, error))
+        return false;
+    for (size_t i = 0; i < grid->fetch_time_count; i++) {
+        const bool recorded = grid->fetch_times[i] == FS_RECORDED;
+        subject->fetch_times[i] =
+            recorded ? fs_trace_mean_service(&subject->trace) : grid->fetch_times[i];
+        if (subject->fetch_times[i] == 0)
+            return FS_FAIL(error, FS_BAD_INPUT,
+                           "-F recorded needs service times, and the trace has none above zero; "
+                           "give a duration such as -F 8ms");
+    }
+    return true;
+}
+
+static bool resolve_capacity(const fs_subject *subject, fs_amount cache, uint64_t *capacity,
+                             fs_error *error)
+{
+    const fs_origin *origin = &subject->trace.origin;
+    *capacity = FS_MAX(1, fs_amount_of(cache, subject->trace.distinct));
+    if (cache.kind == FS_AMOUNT_BYTES) {
+        if (origin->features & FS_HAS_OBJECT_SIZE)
+            return FS_FAIL(error, FS_BAD_USAGE,
+                           "its objects differ in size; give -k as a count or a share");
+        *capacity = cache.value / origin->block_size;
+        if (*capacity == 0)
+            return FS_FAIL(
+                error, FS_BAD_USAGE,
+                "a cache of %s holds no block of %s; for a count, write -k without a unit",
+                fs_format_bytes(cache.value).text, fs_format_bytes(origin->block_size).text);
+    }
+    if (subject->grid->preload_count > *capacity)
+        return FS_FAIL(error, FS_BAD_USAGE, "--preload names %zu blocks, but the cache holds %s",
+                       subject->grid->preload_count, fs_format_count(*capacity).text);
+    return true;
+}
+
+static bool resolve_sizes(fs_subject *subject, fs_error *error)
+{
+    const fs_grid *grid = subject->grid;
+    if (!FS_NEW(subject->capacities, grid->cache_count, error))
+        return false;
+    for (size_t i = 0; i < grid->cache_count; i++)
+        if (!resolve_capacity(subject, grid->caches[i], &subject->capacities[i], error))
+            return false;
+    const uint64_t warmup = fs_amount_of(grid->warmup, subject->trace.length);
+    if (warmup >= subject->trace.length)
+        return FS_FAIL(error, FS_BAD_USAGE, "--warmup leaves none of the %s references to count",
+                       fs_format_count(subject->trace.length).text);
+    subject->warmup = (uint32_t)warmup;
+    return true;
+}
+
+static bool resolve_preload(fs_subject *subject, const fs_listener *listener, fs_error *error)
+{
+    const fs_grid *grid = subject->grid;
+    fs_trace *trace = &subject->trace;
+    bool *listed = NULL;
+    bool resolved = FS_NEW(subject->preload, grid->preload_count, error) &&
+                    FS_NEW(listed, trace->distinct + grid->preload_count, error);
+    for (size_t i = 0; resolved && i < grid->preload_count; i++) {
+        fs_block *block = &subject->preload[i];
+        resolved = fs_trace_block_named(trace, grid->preload[i], block, error) &&
+                   (!listed[*block] || FS_FAIL(error, FS_BAD_USAGE, "--preload names '%.*s' twice",
+                                               FS_QUOTE(grid->preload[i])));
+        if (resolved)
+            listed[*block] = true;
+    }
+    fs_free(listed);
+    if (resolved && trace->block_count > trace->distinct)
+        fs_notify(listener, "%s: it never references %u of the preloaded blocks",
+                  trace->origin.name, trace->block_count - trace->distinct);
+    return resolved;
+}
+
+static bool prepare_columns(fs_subject *subject, fs_error *error)
+{
+    const fs_grid *grid = subject->grid;
+    fs_trace *trace = &subject->trace;
+    uint32_t needs = 0;
+    for (size_t i = 0; i < grid->policy_count; i++)
+        needs |= fs_policy_needs(&grid->policies[i]);
+    if ((needs & FS_NEEDS_SUCCESSORS && !fs_trace_find_successors(trace, 1, error)) ||
+        (grid->fetch_starts && !fs_trace_find_keys(trace, error)))
+        return false;
+    fs_id_map_free(&trace->ids); /* from here on nothing hashes */
+    return !(needs & FS_NEEDS_NEXT_USE) || fs_trace_find_next_uses(trace, error);
+}
+
+bool fs_subject_open(fs_subject *subject, const char *path, const fs_read_options *options,
+                     const fs_grid *grid, fs_error *error)
+{
+    *subject = (fs_subject){.grid = grid};
+    const bool timed = grid->model == FS_REALISTIC;
+    if (!fs_trace_load(&subject->trace, path, options, timed ? FS_KEEP_TIMES : 0, error))
+        return false;
+    return ((!timed || prepare_times(subject, options->listener, error)) &&
+            resolve_fetch_times(subject, error) && resolve_sizes(subject, error) &&
+            resolve_preload(subject, options->listener, error) &&
+            prepare_columns(subject, error)) ||
+           FS_FAIL_IN(error, "%s: ", subject->trace.origin.name);
+}
+
+void fs_subject_close(fs_subject *subject)
+{
+    fs_trace_free(&subject->trace);
+    fs_free(subject->capacities);
+    fs_free(subject->fetch_times);
+    fs_free(subject->durations);
+    fs_free(subject->preload);
+}
+
+bool fs_subject_choose_speedup(fs_subject *subject, uint64_t speedup, fs_error *error)
+{
+    return !subject->durations ||
+           fs_trace_reference_times(&subject->trace, speedup, subject->durations, error);
+}
+
+static void pass_fetch_on(void *context, const fs_fetch *fetch)
+{
+    const fs_subject *subject = context;
+    subject->grid->fetch_starts(subject->grid->context, &subject->trace, fetch);
+}
+
+fs_setup fs_subject_setup(const fs_subject *subject, size_t policy, size_t cache, size_t fetch_time)
+{
+    fs_setup setup = {
+        .work = fs_workload_of(&subject->trace),
+        .policy = &subject->grid->policies[policy],
+        .capacity = subject->capacities[cache],
+        .device = {.fetch_time = subject->fetch_times[fetch_time]},
+        .preload = subject->preload,
+        .preload_count = (uint32_t)subject->grid->preload_count,
+        .warmup = subject->warmup,
+    };
+    setup.work.durations = subject->durations;
+    if (subject->grid->fetch_starts)
+        setup.observer = (fs_observer){pass_fetch_on, (void *)subject};
+    return setup;
+}

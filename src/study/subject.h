@@ -1,0 +1,32 @@
+/* A trace made ready for a grid: loaded once, with just the columns that its runs need, and with
+ * the settings that depend on the trace resolved. */
+#ifndef FS_STUDY_SUBJECT_H
+#define FS_STUDY_SUBJECT_H
+
+#include "study/grid.h"
+
+typedef struct {
+    const fs_grid *grid;
+    fs_trace trace;
+    uint64_t *capacities;  /* one for each of the grid's caches */
+    uint64_t *fetch_times; /* likewise */
+    uint64_t *durations;   /* for the speed-up last chosen; NULL in the simplified model */
+    fs_block *preload;
+    uint32_t warmup;
+} fs_subject;
+
+/* Close the subject even if this fails. */
+bool fs_subject_open(fs_subject *subject, const char *path, const fs_read_options *options,
+                     const fs_grid *grid, fs_error *error);
+void fs_subject_close(fs_subject *subject);
+
+bool fs_subject_choose_speedup(fs_subject *subject, uint64_t speedup, fs_error *error);
+
+/* The run at these places in the grid's lists, at the speed-up last chosen. */
+fs_setup fs_subject_setup(const fs_subject *subject, size_t policy, size_t cache,
+                          size_t fetch_time);
+
+/* "blocks" or "objects". */
+const char *fs_item_noun(const fs_origin *origin);
+
+#endif
