@@ -10,7 +10,9 @@
 typedef struct {
     const fs_block *blocks;
     const uint32_t *next_use;
+    uint32_t length;
     fs_position_set cached;
+    uint32_t last_victim_at;
     uint32_t *return_at; /* by block: while it is absent, its next use */
 
     fs_block *finished; /* a ring */
@@ -24,6 +26,7 @@ static bool start(void *state, const fs_setup *setup, fs_error *error)
     const fs_workload *work = &setup->work;
     self->blocks = work->blocks;
     self->next_use = work->next_use;
+    self->length = work->length;
     while (self->ring_mask < fs_most_cached(setup))
         self->ring_mask = 2 * self->ring_mask + 1;
     if (!fs_position_set_init(&self->cached, work->length, error) ||
@@ -79,6 +82,7 @@ static inline fs_block evict(void *state, fs_block spared)
             fs_position_set_add(&self->cached, spared_position);
         }
         victim = self->blocks[position];
+        self->last_victim_at = position;
     }
     self->return_at[victim] = position;
     return victim;
@@ -103,6 +107,9 @@ static inline void warm(const void *state, fs_block block, uint32_t position)
     const uint32_t next_use = self->next_use[position];
     FS_PREFETCH(&self->cached.levels[0][(next_use == FS_NEVER ? position : next_use) / 64]);
     FS_PREFETCH(&self->return_at[block]);
+    /* A block that goes as far as the last victim will soon be one, and is named at that position. */
+    const bool far = next_use - self->last_victim_at < self->length - self->last_victim_at;
+    FS_PREFETCH(&self->blocks[far ? next_use : position]);
 }
 
 static void advance(fs_timeline *timeline, uint32_t until)
