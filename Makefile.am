@@ -59,7 +59,7 @@ libsupport_la_SOURCES = \
 	test/support/scratch.c test/support/scratch.h test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
-	test/test_cli test/test_expected test/test_input test/test_literal
+	test/test_cli test/test_convert test/test_expected test/test_input test/test_literal
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

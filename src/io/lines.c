@@ -68,13 +68,22 @@ bool fs_lines_next(fs_lines *lines, fs_span *line, fs_error *error)
     return true;
 }
 
+/* #N/A in a row's first cell is a lost value, and must not vanish as a comment. */
+static bool is_spreadsheet_error(fs_span text)
+{
+    fs_span cell = {text.at, 0};
+    while (cell.length < text.length && !fs_span_has(fs_span_of(",;\t"), text.at[cell.length]))
+        cell.length++;
+    return fs_span_is_among(cell, "#n/a #value! #div/0! #ref! #name? #num! #null!");
+}
+
 bool fs_line_is_filler(fs_span line)
 {
     size_t at = 0;
     while (at < line.length && fs_is_blank(line.at[at]))
         at++;
     if (at < line.length && line.at[at] == '#')
-        return true;
+        return !is_spreadsheet_error(fs_span_after(line, at));
     for (; at < line.length; at++) {
         const char c = line.at[at];
         const bool dos_end_of_file = c == '\x1a';

@@ -107,7 +107,7 @@ static inline void warm(const void *state, fs_block block, uint32_t position)
     const uint32_t next_use = self->next_use[position];
     FS_PREFETCH(&self->cached.levels[0][(next_use == FS_NEVER ? position : next_use) / 64]);
     FS_PREFETCH(&self->return_at[block]);
-    /* A block that goes as far as the last victim will soon be one, and is named at that position. */
+    /* A block due as late as the last victim will soon be one, and that position names it. */
     const bool far = next_use - self->last_victim_at < self->length - self->last_victim_at;
     FS_PREFETCH(&self->blocks[far ? next_use : position]);
 }
