@@ -31,6 +31,8 @@ AC_DEFUN([FETCHSIM_OPTIONAL], [
         [AC_MSG_NOTICE([building without $1, which needs $6])])
 ])
 FETCHSIM_OPTIONAL([zstd], [HAVE_ZSTD], [zstd.h], [zstd], [ZSTD_compressStream2], [libzstd-dev])
+FETCHSIM_OPTIONAL([xz], [HAVE_LZMA], [lzma.h], [lzma], [lzma_code], [liblzma-dev])
+FETCHSIM_OPTIONAL([bzip2], [HAVE_BZIP2], [bzlib.h], [bz2], [BZ2_bzDecompress], [libbz2-dev])
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])

@@ -1,6 +1,7 @@
 #include "io/codec.h"
 
-static const fs_codec *const codecs[] = {&fs_gzip_codec, &fs_zstd_codec, NULL};
+static const fs_codec *const codecs[] = {&fs_gzip_codec, &fs_zstd_codec, &fs_xz_codec,
+                                         &fs_bzip2_codec, NULL};
 
 const fs_codec *fs_codec_at(size_t index)
 {

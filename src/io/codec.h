@@ -31,7 +31,7 @@ typedef struct fs_codec {
     void (*destroy)(void *state, fs_direction direction);
 } fs_codec;
 
-extern const fs_codec fs_gzip_codec, fs_zstd_codec;
+extern const fs_codec fs_gzip_codec, fs_zstd_codec, fs_xz_codec, fs_bzip2_codec;
 
 /* Each returns NULL where no codec applies. */
 const fs_codec *fs_codec_at(size_t index);
