@@ -11,7 +11,7 @@ fetchsim_SOURCES = \
 	src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c src/cli/console.h \
 	src/cli/convert.c src/cli/gen.c src/cli/grid_options.c src/cli/grid_options.h \
 	src/cli/list.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/run.c \
-	src/cli/values.c
+	src/cli/stats.c src/cli/values.c
 
 # Everything but the command line. The program and the tests link it statically.
 noinst_LTLIBRARIES = libcore.la
@@ -26,29 +26,29 @@ libcore_la_SOURCES = \
 	src/base/parallel.h src/base/position_set.h src/base/queues.h src/base/random.h \
 	src/base/span.c src/base/span.h src/base/spelling.c src/base/spelling.h src/base/units.c \
 	src/base/units.h src/base/zipf.c src/base/zipf.h \
-	src/io/codec.c src/io/codec.h src/io/decompress.c src/io/digits.c src/io/digits.h \
-	src/io/fields.c src/io/fields.h src/io/gzip.c src/io/input.c src/io/input.h \
-	src/io/lines.c src/io/lines.h src/io/output.c src/io/output.h src/io/read_ahead.c \
-	src/io/replacement.c src/io/replacement.h src/io/utf16.c src/io/window.c src/io/window.h \
-	src/io/zstd.c \
+	src/io/bzip2.c src/io/codec.c src/io/codec.h src/io/decompress.c src/io/digits.c \
+	src/io/digits.h src/io/fields.c src/io/fields.h src/io/gzip.c src/io/input.c \
+	src/io/input.h src/io/lines.c src/io/lines.h src/io/output.c src/io/output.h \
+	src/io/read_ahead.c src/io/replacement.c src/io/replacement.h src/io/utf16.c \
+	src/io/window.c src/io/window.h src/io/xz.c src/io/zstd.c \
 	src/policy/parameters.c src/policy/parameters.h src/policy/registry.c \
 	src/policy/registry.h \
 	src/policy/prefetch/aggressive.c src/policy/prefetch/demand.c src/policy/prefetch/obl.c \
 	src/policy/prefetch/sensible.c src/policy/prefetch/throttled.c \
 	src/policy/replace/lru.c src/policy/replace/opt.c \
-	src/report/comparison.c src/report/json.c src/report/json.h src/report/result_rows.c \
-	src/report/results.h src/report/sheet.c src/report/sheet.h src/report/text.c \
-	src/report/text.h \
+	src/report/comparison.c src/report/description.c src/report/description.h \
+	src/report/json.c src/report/json.h src/report/result_rows.c src/report/results.h \
+	src/report/sheet.c src/report/sheet.h src/report/text.c src/report/text.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/timeline.c src/sim/timeline.h \
 	src/study/grid.h src/study/study.c src/study/study.h src/study/subject.c \
 	src/study/subject.h \
-	src/trace/convert.h src/trace/format.c src/trace/format.h src/trace/generate.c \
-	src/trace/generate.h src/trace/headings.c src/trace/headings.h src/trace/labels.c \
-	src/trace/layout.c src/trace/layout.h src/trace/load.c src/trace/mapper.c \
-	src/trace/mapper.h src/trace/next_use.c src/trace/reader.c src/trace/reader.h \
-	src/trace/record.h src/trace/successors.c src/trace/tally.c src/trace/tally.h \
-	src/trace/timing.c src/trace/timing.h src/trace/trace.h src/trace/write_csv.c \
-	src/trace/write_keys.c \
+	src/trace/columns.c src/trace/convert.h src/trace/format.c src/trace/format.h \
+	src/trace/generate.c src/trace/generate.h src/trace/headings.c src/trace/headings.h \
+	src/trace/labels.c src/trace/layout.c src/trace/layout.h src/trace/load.c \
+	src/trace/mapper.c src/trace/mapper.h src/trace/next_use.c src/trace/reader.c \
+	src/trace/reader.h src/trace/record.h src/trace/statistics.c src/trace/statistics.h \
+	src/trace/successors.c src/trace/tally.c src/trace/tally.h src/trace/timing.c \
+	src/trace/timing.h src/trace/trace.h src/trace/write_csv.c src/trace/write_keys.c \
 	src/trace/formats/arc.c src/trace/formats/csv.c src/trace/formats/list.c \
 	src/trace/formats/oracle_general.c src/trace/formats/oracle_general.h
 
@@ -59,7 +59,8 @@ libsupport_la_SOURCES = \
 	test/support/scratch.c test/support/scratch.h test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
-	test/test_cli test/test_convert test/test_expected test/test_input test/test_literal
+	test/test_cli test/test_convert test/test_expected test/test_input test/test_limits \
+	test/test_literal test/test_stats
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

@@ -14,7 +14,7 @@ static bool parse_policy(fs_span text, void *into, fs_error *error)
     return fs_parse_policy(text, into, error);
 }
 
-static bool parse_cache(fs_span text, void *into, fs_error *error)
+bool cli_cache(fs_span text, void *into, fs_error *error)
 {
     fs_amount *cache = into;
     return (fs_parse_amount(text, cache) && cache->value > 0) ||
@@ -64,7 +64,7 @@ static bool parse_warmup(fs_span text, void *into, fs_error *error)
 #define LIST_OF(type, field) .offset = offsetof(cli_grid, field), .item_size = sizeof(type)
 
 const cli_option cli_cache_options[] = {
-    {"cache", 'k', "LIST", "819 blocks, 64MiB, or 10% of the distinct blocks (10%)", parse_cache,
+    {"cache", 'k', "LIST", "819 blocks, 64MiB, or 10% of the distinct blocks (10%)", cli_cache,
      LIST_OF(fs_amount, caches)},
     {"fetch-time", 'F', "LIST",
      "a whole number of reference times selects the simplified model; a duration (8ms) or "
@@ -122,7 +122,7 @@ bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
 {
     const char *fetch_time = asked->model == FS_REALISTIC ? "recorded" : "10";
     if (!fall_back(&asked->policies, sizeof(fs_policy), parse_policy, FS_PAPER_POLICIES, error) ||
-        !fall_back(&asked->caches, sizeof(fs_amount), parse_cache, "10%", error) ||
+        !fall_back(&asked->caches, sizeof(fs_amount), cli_cache, "10%", error) ||
         !fall_back(&asked->typed_fetch_times, sizeof(typed_fetch_time), parse_fetch_time,
                    fetch_time, error) ||
         !fall_back(&asked->speedups, sizeof(uint64_t), parse_speedup, "1", error) ||

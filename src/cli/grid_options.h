@@ -18,6 +18,8 @@ typedef struct {
 extern const cli_option cli_cache_options[];
 extern const cli_option cli_comparison_options[];
 
+cli_parser cli_cache; /* fs_amount */
+
 /* Fills in the defaults and checks that the options agree. The grid points into `asked`. */
 bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error);
 void cli_grid_free(cli_grid *asked);

@@ -5,6 +5,7 @@
 #include "report/text.h"
 
 #include <assert.h>
+#include <stdarg.h>
 
 enum { GUTTER = 2 };
 
@@ -37,6 +38,16 @@ void fs_put_text(fs_sheet *sheet, const char *column, const char *text)
         fs_put_span(sheet, column, fs_span_of(text));
     else
         fs_put_empty(sheet, column);
+}
+
+void fs_put_format(fs_sheet *sheet, const char *column, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    fs_put_text(sheet, column, text);
 }
 
 void fs_put_number(fs_sheet *sheet, const char *column, fs_numeral number)

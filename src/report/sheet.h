@@ -30,7 +30,8 @@ typedef struct {
 } fs_sheet;
 
 void fs_put_span(fs_sheet *sheet, const char *column, fs_span text);
-void fs_put_text(fs_sheet *sheet, const char *column, const char *text);    /* NULL is empty */
+void fs_put_text(fs_sheet *sheet, const char *column, const char *text); /* NULL is empty */
+void fs_put_format(fs_sheet *sheet, const char *column, const char *format, ...) FS_PRINTF(3);
 void fs_put_number(fs_sheet *sheet, const char *column, fs_numeral number); /* "" is empty */
 void fs_put_integer(fs_sheet *sheet, const char *column, uint64_t value);
 void fs_put_real(fs_sheet *sheet, const char *column, double value); /* empty unless finite */

@@ -39,22 +39,27 @@ static bool resolve_fetch_times(fs_subject *subject, fs_error *error)
     return true;
 }
 
+bool fs_count_slots(const fs_trace *trace, fs_amount cache, uint64_t *slots, fs_error *error)
+{
+    const fs_origin *origin = &trace->origin;
+    *slots = FS_MAX(1, fs_amount_of(cache, trace->distinct));
+    if (cache.kind != FS_AMOUNT_BYTES)
+        return true;
+    if (origin->features & FS_HAS_OBJECT_SIZE)
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "the objects differ in size; give -k as a count or a share");
+    *slots = cache.value / origin->block_size;
+    return *slots > 0 ||
+           FS_FAIL(error, FS_BAD_USAGE,
+                   "a cache of %s holds no block of %s; for a count, write -k without a unit",
+                   fs_format_bytes(cache.value).text, fs_format_bytes(origin->block_size).text);
+}
+
 static bool resolve_capacity(const fs_subject *subject, fs_amount cache, uint64_t *capacity,
                              fs_error *error)
 {
-    const fs_origin *origin = &subject->trace.origin;
-    *capacity = FS_MAX(1, fs_amount_of(cache, subject->trace.distinct));
-    if (cache.kind == FS_AMOUNT_BYTES) {
-        if (origin->features & FS_HAS_OBJECT_SIZE)
-            return FS_FAIL(error, FS_BAD_USAGE,
-                           "its objects differ in size; give -k as a count or a share");
-        *capacity = cache.value / origin->block_size;
-        if (*capacity == 0)
-            return FS_FAIL(
-                error, FS_BAD_USAGE,
-                "a cache of %s holds no block of %s; for a count, write -k without a unit",
-                fs_format_bytes(cache.value).text, fs_format_bytes(origin->block_size).text);
-    }
+    if (!fs_count_slots(&subject->trace, cache, capacity, error))
+        return false;
     if (subject->grid->preload_count > *capacity)
         return FS_FAIL(error, FS_BAD_USAGE, "--preload names %zu blocks, but the cache holds %s",
                        subject->grid->preload_count, fs_format_count(*capacity).text);

@@ -26,6 +26,9 @@ bool fs_subject_choose_speedup(fs_subject *subject, uint64_t speedup, fs_error *
 fs_setup fs_subject_setup(const fs_subject *subject, size_t policy, size_t cache,
                           size_t fetch_time);
 
+/* A cache size as a count of blocks or objects. */
+bool fs_count_slots(const fs_trace *trace, fs_amount cache, uint64_t *slots, fs_error *error);
+
 /* "blocks" or "objects". */
 const char *fs_item_noun(const fs_origin *origin);
 

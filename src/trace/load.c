@@ -7,6 +7,8 @@
 /* Half of the clock's range, so that the difference of any two times fits in it. */
 #define LONGEST_REACH (INT64_MAX / 2)
 
+enum { LONGEST_COMPARED = 256 };
+
 typedef struct {
     fs_trace *trace;
     uint32_t keep;
@@ -76,6 +78,31 @@ static bool add_numbers(void *argument, const uint64_t *numbers, size_t count, f
     return fs_mapper_add_numbers(self->mapper, numbers, count, error);
 }
 
+/* Names are exact, as files can differ in case alone. But a host or volume that does is more likely
+ * one thing, typed twice. */
+static bool notice_twin_files(const fs_trace *trace, const fs_listener *listener, fs_error *error)
+{
+    fs_names lowered = {0};
+    bool ok = true;
+    for (uint32_t file = 0, twin = 0; ok && file < trace->files.count; file++) {
+        const fs_span label = fs_names_get(&trace->files, file);
+        char letters[LONGEST_COMPARED];
+        const fs_span lower =
+            label.length <= sizeof letters ? (fs_span){letters, label.length} : label;
+        for (size_t i = 0; i < FS_MIN(label.length, sizeof letters); i++)
+            letters[i] = fs_lower(label.at[i]);
+        ok = fs_names_add(&lowered, lower, &twin, error);
+        if (ok && twin != file) {
+            fs_notify(
+                listener, "%s: '%.*s' and '%.*s' differ only in letter case, and count as two",
+                trace->origin.name, FS_QUOTE(fs_names_get(&trace->files, twin)), FS_QUOTE(label));
+            break;
+        }
+    }
+    fs_names_free(&lowered);
+    return ok;
+}
+
 bool fs_trace_load(fs_trace *trace, const char *path, const fs_read_options *options, uint32_t keep,
                    fs_error *error)
 {
@@ -89,7 +116,7 @@ bool fs_trace_load(fs_trace *trace, const char *path, const fs_read_options *opt
     fs_mapper_destroy(self.mapper);
     trace->length = (uint32_t)trace->origin.references;
     trace->distinct = trace->block_count = trace->ids.count;
-    return loaded;
+    return loaded && notice_twin_files(trace, options->listener, error);
 }
 
 void fs_trace_free(fs_trace *trace)

@@ -5,7 +5,12 @@
 
 #include <string.h>
 
-enum { BATCH_SIZE = 8192 };
+enum { BATCH_SIZE = 8192, LONG_RUN = 4096, MOST_DEFERRED = 1 << 20 };
+
+typedef struct {
+    fs_key first;
+    uint64_t count;
+} run;
 
 typedef struct {
     uint64_t numbers[BATCH_SIZE];
@@ -18,6 +23,11 @@ struct fs_mapper {
     batch *filling;
     bool may_use_thread, threaded;
     fs_handoff handoff;
+
+    /* From a long run on, runs wait here. A few lines can ask for more references than the limit,
+     * and this lets the reader refuse them before they have filled the memory. */
+    run *deferred;
+    size_t deferred_count;
 
     /* While there is a thread, these are its own. */
     fs_id_map *map;
@@ -87,7 +97,7 @@ static bool submit(fs_mapper *mapper, fs_error *error)
     return true;
 }
 
-bool fs_mapper_add_run(fs_mapper *mapper, fs_key first, uint64_t count, fs_error *error)
+static bool expand(fs_mapper *mapper, fs_key first, uint64_t count, fs_error *error)
 {
     while (count > 0) {
         batch *keys = mapper->filling;
@@ -103,6 +113,25 @@ bool fs_mapper_add_run(fs_mapper *mapper, fs_key first, uint64_t count, fs_error
             return false;
     }
     return true;
+}
+
+static bool expand_deferred(fs_mapper *mapper, fs_error *error)
+{
+    for (size_t i = 0; i < mapper->deferred_count; i++)
+        if (!expand(mapper, mapper->deferred[i].first, mapper->deferred[i].count, error))
+            return false;
+    mapper->deferred_count = 0;
+    return true;
+}
+
+bool fs_mapper_add_run(fs_mapper *mapper, fs_key first, uint64_t count, fs_error *error)
+{
+    if (count < LONG_RUN && mapper->deferred_count == 0)
+        return expand(mapper, first, count, error);
+    if (!FS_RESERVE(mapper->deferred, mapper->deferred_count + 1, error))
+        return false;
+    mapper->deferred[mapper->deferred_count++] = (run){first, count};
+    return mapper->deferred_count < MOST_DEFERRED || expand_deferred(mapper, error);
 }
 
 bool fs_mapper_add_numbers(fs_mapper *mapper, const uint64_t *numbers, size_t count,
@@ -123,13 +152,15 @@ bool fs_mapper_add_numbers(fs_mapper *mapper, const uint64_t *numbers, size_t co
 
 bool fs_mapper_finish(fs_mapper *mapper, fs_error *error)
 {
-    return submit(mapper, error) && join(mapper, error);
+    return expand_deferred(mapper, error) && submit(mapper, error) && join(mapper, error);
 }
 
 void fs_mapper_destroy(fs_mapper *mapper)
 {
     fs_error ignored;
-    if (mapper)
-        join(mapper, &ignored);
+    if (!mapper)
+        return;
+    join(mapper, &ignored);
+    fs_free(mapper->deferred);
     fs_free(mapper);
 }

@@ -13,7 +13,7 @@ fs_mapper *fs_mapper_create(fs_id_map *map, uint32_t **ids, bool may_use_thread,
 /* Adds `count` keys with consecutive numbers. */
 bool fs_mapper_add_run(fs_mapper *mapper, fs_key first, uint64_t count, fs_error *error);
 
-/* Adds keys of space 0. Do not mix it with keys of other spaces. */
+/* Adds keys of space 0. Do not mix it with long runs, or with keys of other spaces. */
 bool fs_mapper_add_numbers(fs_mapper *mapper, const uint64_t *numbers, size_t count,
                            fs_error *error);
 

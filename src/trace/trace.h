@@ -70,6 +70,16 @@ bool fs_trace_load(fs_trace *trace, const char *path, const fs_read_options *opt
                    fs_error *error);
 void fs_trace_free(fs_trace *trace);
 
+/* In the requests' own terms; both are 0 without them. */
+typedef struct {
+    int64_t earliest, latest;
+} fs_period;
+
+fs_period fs_trace_period(const fs_trace *trace);
+
+/* By block, from `sizes`. The caller frees it. */
+uint64_t *fs_trace_largest_sizes(const fs_trace *trace, fs_error *error);
+
 /* The rest add to the trace, and must be called in this order. */
 
 /* The block written as 17, NAME or FILE:17. It gets a new id if the trace never references it. */

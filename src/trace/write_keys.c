@@ -76,14 +76,9 @@ bool fs_convert_to_list(const char *path, const fs_read_options *options, FILE *
 /* Seconds since 1970 where they fit in 32 bits, and else since the earliest request. */
 static bool find_time_zero(const fs_trace *trace, fs_wide *zero, fs_error *error)
 {
-    int64_t earliest = 0;
-    int64_t latest = 0;
-    for (size_t i = 0; trace->requests && i < trace->origin.records; i++) {
-        earliest = FS_MIN(earliest, trace->requests[i].time);
-        latest = FS_MAX(latest, trace->requests[i].time);
-    }
-    const fs_wide last = fs_trace_time(trace, latest);
-    *zero = last / FS_BILLION <= UINT32_MAX ? 0 : fs_trace_time(trace, earliest);
+    const fs_period period = fs_trace_period(trace);
+    const fs_wide last = fs_trace_time(trace, period.latest);
+    *zero = last / FS_BILLION <= UINT32_MAX ? 0 : fs_trace_time(trace, period.earliest);
     return (last - *zero) / FS_BILLION <= UINT32_MAX ||
            FS_FAIL(error, FS_BAD_INPUT, "%s: the times span more than oracle-general's 32 bits",
                    trace->origin.name);
