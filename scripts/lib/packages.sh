@@ -2,17 +2,20 @@
 # The Debian packages that the project needs, by purpose, and how to get them. Needs common.sh.
 
 declare -A PACKAGES=(
-    [build]="gcc libc6-dev make autoconf automake libtool pkg-config zlib1g-dev libzstd-dev"
-    [test]="libcmocka-dev gzip zstd"
+    [build]="gcc libc6-dev make autoconf automake libtool pkg-config zlib1g-dev libzstd-dev
+        liblzma-dev libbz2-dev"
+    [test]="libcmocka-dev gzip zstd xz-utils bzip2 fio strace locales"
     [lint]="clang-format clang-tidy shellcheck"
     [bench]="time"
+    [fuzz]="clang libclang-rt-dev"
+    [traces]="strace cscope glimpse sqlite3 linux-libc-dev perl"
 )
 
 # packages_for PURPOSE...: one name a line.
 packages_for() {
     local purpose
     for purpose; do
-        tr ' ' '\n' <<<"${PACKAGES[$purpose]}"
+        xargs -n 1 <<<"${PACKAGES[$purpose]}"
     done
 }
 
