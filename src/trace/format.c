@@ -3,10 +3,10 @@
 #include "base/spelling.h"
 
 static const fs_format *const formats[] = {
-    &fs_list_format,
-    &fs_csv_format,
-    &fs_oracle_general_format,
-    &fs_arc_format,
+    &fs_list_format,     &fs_csv_format,     &fs_oracle_general_format,
+    &fs_arc_format,      &fs_vscsi_format,   &fs_msr_format,
+    &fs_spc_format,      &fs_alibaba_format, &fs_tencent_format,
+    &fs_blkparse_format, &fs_fio_format,
 };
 
 enum { SAMPLE_SIZE = 64 << 10 };
@@ -134,10 +134,13 @@ static bool reject_unknown(const fs_reader *reader)
     fs_span sample = reader->sample;
     fs_span line = {"", 0};
     fs_sample_line(&sample, &line);
-    return FS_FAIL(reader->error, FS_BAD_INPUT,
-                   "cannot tell the format from '%.*s'; name it with --format, or a CSV file's "
-                   "columns with --columns ('fetchsim list' shows both)",
-                   FS_QUOTE(line));
+    fs_error_set(reader->error, FS_BAD_INPUT,
+                 "cannot tell the format from '%.*s'; name it with --format, or a CSV file's "
+                 "columns with --columns ('fetchsim list' shows both)",
+                 FS_QUOTE(line));
+    if (fs_span_has(line, ';'))
+        fs_error_append(reader->error, "; semicolons may stand for commas, but not for blanks");
+    return false;
 }
 
 static bool detect(fs_reader *reader)

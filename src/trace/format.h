@@ -23,7 +23,9 @@ struct fs_format {
     const struct fs_layout *layout; /* for formats that are nothing but fixed columns */
 };
 
-extern const fs_format fs_list_format, fs_csv_format, fs_oracle_general_format, fs_arc_format;
+extern const fs_format fs_list_format, fs_csv_format, fs_oracle_general_format, fs_arc_format,
+    fs_vscsi_format, fs_msr_format, fs_spc_format, fs_alibaba_format, fs_tencent_format,
+    fs_blkparse_format, fs_fio_format;
 
 /* NULL past the last. */
 const fs_format *fs_format_at(size_t index);

@@ -26,7 +26,7 @@ fs_verdict fs_parse_scsi_opcode(uint64_t opcode, fs_record *record)
 
 static fs_verdict parse_op(const fs_layout *layout, fs_span op, fs_record *record)
 {
-    if (layout->ops_are_flags) {
+    if (layout->ops == FS_OPS_FLAGS) {
         record->is_write = fs_span_is(op, "1");
         return record->is_write || fs_span_is(op, "0") ? FS_USED
                                                        : FS_BAD("the op is not 0 or 1", op);
@@ -40,6 +40,8 @@ static fs_verdict parse_op(const fs_layout *layout, fs_span op, fs_record *recor
         return FS_USED;
     if (fs_span_is_among(op, "d f t n discard trim flush sync fsync delete open close none"))
         return FS_FILTERED("neither a read nor a write");
+    if (layout->ops == FS_OPS_WORDS)
+        return FS_BAD("the op is not read, write, r or w", op);
 
     /* Tools disagree on whether 0 or 1 is the read, and as opcodes both would vanish. */
     uint64_t opcode;

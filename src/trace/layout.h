@@ -3,6 +3,7 @@
 #ifndef FS_TRACE_LAYOUT_H
 #define FS_TRACE_LAYOUT_H
 
+#include "base/number.h"
 #include "io/fields.h"
 #include "trace/format.h"
 
@@ -22,16 +23,22 @@ typedef enum {
     FS_COLUMN_ROLES,
 } fs_role;
 
+typedef enum {
+    FS_OPS_ANY,   /* words, or hex SCSI opcodes */
+    FS_OPS_WORDS, /* so that a table of numbers cannot pass for the format */
+    FS_OPS_FLAGS, /* 0 reads and 1 writes */
+} fs_op_spelling;
+
 typedef struct fs_layout {
     uint16_t column[FS_COLUMN_ROLES]; /* from 1; 0 where no column has the role */
     uint16_t least_fields;            /* empty ones included; 0 for as many as the roles need */
     uint16_t most_fields;             /* empty ones at the end not counted; 0 for any number */
     char separator;                   /* 0 to guess it */
     uint64_t time_unit, service_unit; /* nanoseconds */
-    bool ops_are_flags;               /* 0 reads and 1 writes */
-    bool names_allowed;               /* in the block column */
-    uint32_t other_numbers;           /* bit n: column n, though not used as one, holds a number */
-    const char *own_header;           /* in the form that fs_heading_is_among compares */
+    fs_op_spelling ops;
+    bool names_allowed;     /* in the block column */
+    uint32_t other_numbers; /* bit n: column n, though not used as one, holds a number */
+    const char *own_header; /* in the form that fs_heading_is_among compares */
 } fs_layout;
 
 enum { FS_LONGEST_LABEL = 8192 };
