@@ -49,18 +49,28 @@ libcore_la_SOURCES = \
 	src/trace/reader.h src/trace/record.h src/trace/statistics.c src/trace/statistics.h \
 	src/trace/successors.c src/trace/tally.c src/trace/tally.h src/trace/timing.c \
 	src/trace/timing.h src/trace/trace.h src/trace/write_csv.c src/trace/write_keys.c \
-	src/trace/formats/arc.c src/trace/formats/csv.c src/trace/formats/list.c \
-	src/trace/formats/oracle_general.c src/trace/formats/oracle_general.h
+	src/trace/formats/alibaba.c src/trace/formats/arc.c src/trace/formats/blkparse.c \
+	src/trace/formats/blkparse_event.c src/trace/formats/blkparse_event.h \
+	src/trace/formats/csv.c src/trace/formats/fio.c src/trace/formats/list.c \
+	src/trace/formats/msr.c src/trace/formats/oracle_general.c \
+	src/trace/formats/oracle_general.h src/trace/formats/spc.c src/trace/formats/strace.c \
+	src/trace/formats/strace_calls.c src/trace/formats/strace_calls.h \
+	src/trace/formats/strace_files.c src/trace/formats/strace_files.h \
+	src/trace/formats/strace_processes.c src/trace/formats/strace_processes.h \
+	src/trace/formats/strace_syntax.c src/trace/formats/strace_syntax.h \
+	src/trace/formats/tencent.c src/trace/formats/vscsi.c
 
 if HAVE_CMOCKA
 check_LTLIBRARIES = libsupport.la
 libsupport_la_SOURCES = \
 	test/support/dice.c test/support/harness.h test/support/literal.c test/support/literal.h \
-	test/support/scratch.c test/support/scratch.h test/support/sheet.c test/support/shell.c
+	test/support/samples.h test/support/scratch.c test/support/scratch.h \
+	test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
-	test/test_cli test/test_convert test/test_expected test/test_input test/test_limits \
-	test/test_literal test/test_stats
+	test/test_cli test/test_convert test/test_expected test/test_fixtures test/test_formats \
+	test/test_input test/test_limits test/test_literal test/test_pitfalls test/test_stats \
+	test/test_strace
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';
@@ -69,4 +79,14 @@ check-local:
 	@echo 'The tests need cmocka: install libcmocka-dev and configure again.' >&2; exit 1
 endif
 
-EXTRA_DIST = README.md .ci .clang-format .clang-tidy docs scripts traces
+# scripts/fuzz builds this, with Clang.
+EXTRA_PROGRAMS = test/fuzz/target
+test_fuzz_target_LDADD = libcore.la
+test_fuzz_target_LDFLAGS = -fsanitize=fuzzer
+
+bin_SCRIPTS = fetchsim-record
+CLEANFILES = $(bin_SCRIPTS) $(EXTRA_PROGRAMS)
+fetchsim-record: scripts/record
+	$(AM_V_GEN)cp -f $(srcdir)/scripts/record $@
+
+EXTRA_DIST = README.md .ci .clang-format .clang-tidy docs scripts traces test/fixtures

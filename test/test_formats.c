@@ -39,7 +39,7 @@ static void text_formats_are_detected_read_and_converted(void **state)
 {
     (void)state;
     for (const Sample *each = samples; each < samples + LENGTH_OF(samples); each++) {
-        assert_string_equal(records_of(each->text), each->records);
+        assert_string_equal(records_of(text_of(each)), each->records);
         assert_string_equal(output_of("fetchsim convert trace - --format %s", each->format),
                             each->records);
         assert_conversion_replays("trace", strstr(each->records, "time_s") != NULL);

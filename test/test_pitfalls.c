@@ -88,7 +88,7 @@ static void a_header_is_no_reference_and_changes_no_unit(void **state)
     for (const Sample *each = samples; each < samples + LENGTH_OF(samples); each++) {
         if (!each->header)
             continue;
-        write_text("trace", textf("%s\n%s", each->header, each->text));
+        write_text("trace", textf("%s\n%s", each->header, text_of(each)));
         assert_string_equal(output_of("fetchsim convert trace -"), each->records);
         assert_string_equal(
             output_of("tr a-z,. 'A-Z;,' < trace | fetchsim convert - - | tr A-Z a-z"),
@@ -167,7 +167,7 @@ static void the_way_a_file_is_saved_changes_nothing(void **state)
         "echo 'Disk trace of Monday'; echo; cat",
     };
     for (const Sample *each = samples; each < samples + LENGTH_OF(samples); each++) {
-        write_text("trace", each->text);
+        write_text("trace", text_of(each));
         for (size_t i = 0; i < LENGTH_OF(savings); i++)
             assert_string_equal(
                 output_of("{ %s; } < trace | fetchsim convert - - | tr A-Z a-z", savings[i]),
@@ -179,7 +179,7 @@ static void semicolons_are_read_or_named_as_the_cause(void **state)
 {
     (void)state;
     for (const Sample *each = samples; each < samples + LENGTH_OF(samples); each++) {
-        write_text("trace", each->text);
+        write_text("trace", text_of(each));
         if (strstr("arc blkparse fio", each->format))
             assert_fails(shell("tr -s ' ' ';' < trace | " RUN "-"), 1, "semicolons");
         else

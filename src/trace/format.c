@@ -6,7 +6,7 @@ static const fs_format *const formats[] = {
     &fs_list_format,     &fs_csv_format,     &fs_oracle_general_format,
     &fs_arc_format,      &fs_vscsi_format,   &fs_msr_format,
     &fs_spc_format,      &fs_alibaba_format, &fs_tencent_format,
-    &fs_blkparse_format, &fs_fio_format,
+    &fs_blkparse_format, &fs_fio_format,     &fs_strace_format,
 };
 
 enum { SAMPLE_SIZE = 64 << 10 };

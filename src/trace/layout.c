@@ -229,7 +229,7 @@ uint32_t fs_layout_features(const fs_layout *layout)
         features |= layout->column[role] ? feature_of[role] : 0;
     if (layout->column[FS_COLUMN_BLOCK] && layout->column[FS_COLUMN_SIZE])
         features |= FS_HAS_OBJECT_SIZE;
-    return features;
+    return features | (layout->column[FS_COLUMN_BLOCK] && layout->names_allowed ? FS_HAS_NAMES : 0);
 }
 
 /* The separator is the one that does best on the sample, since a title may hold any. */

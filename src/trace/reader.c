@@ -38,6 +38,8 @@ static fs_verdict judge(const fs_reader *reader, const fs_record *record)
         return FS_BAD("the request is larger than the limit of 4 GiB", none);
     if (record->length - 1 > UINT64_MAX - record->start)
         return FS_BAD("the request ends past the largest 64-bit offset", none);
+    if (fs_span_has(record->name, '\0') || fs_span_has(record->file, '\0'))
+        return FS_BAD("a name holds a NUL byte", none);
     if (record->is_write && reader->options->reads_only)
         return FS_FILTERED("a write, under --ops read");
     return FS_USED;

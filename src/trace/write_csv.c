@@ -14,10 +14,13 @@ static void write_header(uint32_t features, FILE *stream)
     fputs(features & FS_HAS_TIME ? "time_s," : "", stream);
     fputs(features & FS_HAS_FILE ? "file," : "", stream);
     fputs(features & FS_HAS_OP ? "op," : "", stream);
+    const bool objects = features & FS_HAS_OBJECT_SIZE;
+    const char *number = objects ? "object" : "block";
     if (features & FS_HAS_BYTES)
         fputs("offset,size", stream);
     else
-        fputs(features & FS_HAS_OBJECT_SIZE ? "object,size" : "block,block_count", stream);
+        fprintf(stream, "%s,%s", features & FS_HAS_NAMES ? "name" : number,
+                objects ? "size" : "block_count");
     fputs(features & FS_HAS_SERVICE ? ",service_s\n" : "\n", stream);
 }
 

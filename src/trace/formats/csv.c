@@ -120,7 +120,11 @@ static bool read_csv(fs_reader *reader)
         layout->time_unit = unit_known ? options->time_unit : FS_BILLION;
     if (layout->service_unit == 0)
         layout->service_unit = layout->time_unit;
+    const uint16_t key = layout->column[FS_COLUMN_BLOCK];
+    const bool headed_as_names =
+        key > 0 && key <= cells->filled && fs_span_is(cells->at[key - 1], "name");
     study_rows(&parser, found.rows, unit_known, reader->origin);
+    layout->names_allowed |= headed_as_names;
     parser.header_lines = found.lines;
     if (found.line.at)
         parser.headings_allowed = 0;

@@ -136,8 +136,10 @@ static bool read_plain_numbers(fs_reader *reader)
 static bool read_list(fs_reader *reader)
 {
     list self = study(reader->sample);
-    if (!self.numeric)
+    if (!self.numeric) {
+        reader->origin->features |= FS_HAS_NAMES;
         snprintf(reader->origin->detail, sizeof reader->origin->detail, "the keys are names");
+    }
     if (!self.numeric || !reader->sink.add_numbers)
         return fs_read_lines(reader, parse, &self);
     for (bool more = true; more;)

@@ -1,7 +1,7 @@
 /* Puts strace's lines together into whole calls. A child can show up before the fork that names it
  * has returned, and lines then wait in a backlog until its parent is known. */
 
-#include "trace/formats/strace.h"
+#include "trace/format.h"
 
 #include "base/memory.h"
 #include "trace/formats/strace_calls.h"
