@@ -20,7 +20,7 @@ static bool read_utf8(void *argument, char *into, size_t *length, fs_error *erro
     fs_window *below = self->below;
     if (!fs_window_want(below, LONGEST_CHARACTER, error))
         return false;
-    char *in = below->buffer + (below->unread.at - below->buffer);
+    char *in = (char *)below->unread.at; /* iconv does not write to it */
     size_t unread = below->unread.length;
     size_t room = FS_CHUNK;
     iconv(self->converter, &in, &unread, &into, &room);

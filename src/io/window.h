@@ -6,10 +6,14 @@
 #include "base/error.h"
 #include "base/span.h"
 
+/* One read: small enough to be parsed from the core's cache. The fuzz build makes it tiny. */
+#ifndef FS_CHUNK
+#define FS_CHUNK (128 << 10)
+#endif
+
 enum {
-    FS_CHUNK = 128 << 10,      /* one read: small enough to be parsed from the core's cache */
-    FS_LONGEST_LINE = 1 << 20, /* a window can show this much and one chunk more */
-    FS_WINDOW_PADDING = 64,    /* readable after the last byte, for loads of whole words */
+    FS_LONGEST_LINE = 1 << 20,
+    FS_WINDOW_PADDING = 64, /* readable after the last byte, for loads of whole words */
 };
 
 typedef struct {
@@ -23,7 +27,7 @@ typedef struct {
     fs_span unread;
     bool ended; /* nothing follows `unread` */
     fs_source source;
-    char buffer[];
+    char *buffer;
 } fs_window;
 
 /* Takes over the source, also when it fails. */

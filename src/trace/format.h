@@ -9,6 +9,7 @@ typedef enum {
     FS_BID_NONE,
     FS_BID_FALLBACK,   /* it could be read this way, as could most things */
     FS_BID_ROWS,       /* the rows have this format's shape */
+    FS_BID_SYNTAX,     /* some lines have a syntax that is this format's alone */
     FS_BID_HEADER,     /* a header names the columns */
     FS_BID_OWN_HEADER, /* the header is this very format's */
 } fs_bid;

@@ -19,7 +19,7 @@ typedef struct {
 } batch;
 
 struct fs_mapper {
-    batch batches[FS_HANDOFF_SLOTS];
+    batch *batches; /* one, or with a thread FS_HANDOFF_SLOTS */
     batch *filling;
     bool may_use_thread, threaded;
     fs_handoff handoff;
@@ -41,6 +41,10 @@ fs_mapper *fs_mapper_create(fs_id_map *map, uint32_t **ids, bool may_use_thread,
     fs_mapper *mapper;
     if (!FS_NEW(mapper, 1, error))
         return NULL;
+    if (!FS_NEW(mapper->batches, may_use_thread ? FS_HANDOFF_SLOTS : 1, error)) {
+        fs_free(mapper);
+        return NULL;
+    }
     mapper->filling = &mapper->batches[0];
     mapper->may_use_thread = may_use_thread;
     mapper->map = map;
@@ -162,5 +166,6 @@ void fs_mapper_destroy(fs_mapper *mapper)
         return;
     join(mapper, &ignored);
     fs_free(mapper->deferred);
+    fs_free(mapper->batches);
     fs_free(mapper);
 }

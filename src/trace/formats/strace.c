@@ -212,7 +212,7 @@ static fs_bid bid(const fs_format *format, fs_span sample)
     (void)format;
     const census found = take_census(sample);
     /* Nothing else looks like a call, and a chatty program can outnumber them. */
-    return found.calls > 0 && found.calls * 10 >= found.others ? FS_BID_HEADER : FS_BID_NONE;
+    return found.calls > 0 && found.calls * 10 >= found.others ? FS_BID_SYNTAX : FS_BID_NONE;
 }
 
 static void report_doubts(const strace *self)
