@@ -8,10 +8,10 @@ bin_PROGRAMS = fetchsim
 fetchsim_CFLAGS = $(STRICT_CFLAGS)
 fetchsim_LDADD = libcore.la
 fetchsim_SOURCES = \
-	src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c src/cli/console.h \
-	src/cli/convert.c src/cli/gen.c src/cli/grid_options.c src/cli/grid_options.h \
-	src/cli/list.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/run.c \
-	src/cli/stats.c src/cli/values.c
+	src/cli/bounds.c src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c \
+	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
+	src/cli/grid_options.c src/cli/grid_options.h src/cli/list.c src/cli/main.c \
+	src/cli/options.c src/cli/options.h src/cli/run.c src/cli/stats.c src/cli/values.c
 
 # Everything but the command line. The program and the tests link it statically.
 noinst_LTLIBRARIES = libcore.la
@@ -20,12 +20,17 @@ libcore_la_SOURCES = \
 	src/fetchsim.h \
 	src/base/bytes.h src/base/calendar.c src/base/calendar.h src/base/clock.h \
 	src/base/compiler.h src/base/error.c src/base/error.h src/base/handoff.c \
-	src/base/handoff.h src/base/id_map.c src/base/id_map.h src/base/listener.c \
-	src/base/listener.h src/base/memory.c src/base/memory.h src/base/names.c \
-	src/base/names.h src/base/number.c src/base/number.h src/base/parallel.c \
-	src/base/parallel.h src/base/position_set.h src/base/queues.h src/base/random.h \
-	src/base/span.c src/base/span.h src/base/spelling.c src/base/spelling.h src/base/units.c \
-	src/base/units.h src/base/zipf.c src/base/zipf.h \
+	src/base/handoff.h src/base/heap.h src/base/id_map.c src/base/id_map.h \
+	src/base/listener.c src/base/listener.h src/base/memory.c src/base/memory.h \
+	src/base/names.c src/base/names.h src/base/number.c src/base/number.h \
+	src/base/parallel.c src/base/parallel.h src/base/position_set.h src/base/queues.h \
+	src/base/random.h src/base/span.c src/base/span.h src/base/spelling.c \
+	src/base/spelling.h src/base/units.c src/base/units.h src/base/zipf.c src/base/zipf.h \
+	src/bounds/analysis.c src/bounds/analysis.h src/bounds/audit.c src/bounds/audit.h \
+	src/bounds/checks.c src/bounds/checks.h src/bounds/lower.c src/bounds/lower.h \
+	src/bounds/optimum.h src/bounds/piece.c src/bounds/piece.h src/bounds/pieces.c \
+	src/bounds/program.c src/bounds/program.h src/bounds/search.c src/bounds/survey.c \
+	src/bounds/survey.h \
 	src/io/bzip2.c src/io/codec.c src/io/codec.h src/io/decompress.c src/io/digits.c \
 	src/io/digits.h src/io/fields.c src/io/fields.h src/io/gzip.c src/io/input.c \
 	src/io/input.h src/io/lines.c src/io/lines.h src/io/output.c src/io/output.h \
@@ -39,6 +44,7 @@ libcore_la_SOURCES = \
 	src/report/comparison.c src/report/description.c src/report/description.h \
 	src/report/json.c src/report/json.h src/report/result_rows.c src/report/results.h \
 	src/report/sheet.c src/report/sheet.h src/report/text.c src/report/text.h \
+	src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/timeline.c src/sim/timeline.h \
 	src/study/grid.h src/study/study.c src/study/study.h src/study/subject.c \
 	src/study/subject.h \

@@ -3,7 +3,7 @@
 
 declare -A PACKAGES=(
     [build]="gcc libc6-dev make autoconf automake libtool pkg-config zlib1g-dev libzstd-dev
-        liblzma-dev libbz2-dev"
+        liblzma-dev libbz2-dev coinor-libclp-dev"
     [test]="libcmocka-dev gzip zstd xz-utils bzip2 fio blktrace strace locales"
     [lint]="clang-format clang-tidy shellcheck"
     [bench]="time"

@@ -47,19 +47,29 @@ FS_INLINE void fs_position_set_add(fs_position_set *set, uint32_t position)
     }
 }
 
-/* The set must not be empty. */
-FS_INLINE uint32_t fs_position_set_take_largest(fs_position_set *set)
+FS_INLINE void fs_position_set_remove(fs_position_set *set, uint32_t position)
+{
+    uint64_t emptied = 1;
+    for (uint32_t level = 0; level <= set->top; level++, position /= 64) {
+        uint64_t *word = &set->levels[level][position / 64];
+        *word &= ~(emptied << position % 64);
+        emptied = *word == 0;
+    }
+}
+
+/* For these two the set must not be empty. */
+FS_INLINE uint32_t fs_position_set_largest(const fs_position_set *set)
 {
     uint32_t largest = 0;
     for (uint32_t level = set->top + 1; level-- > 0;)
         largest = largest * 64 + 63 - (uint32_t)__builtin_clzll(set->levels[level][largest]);
+    return largest;
+}
 
-    uint64_t emptied = 1;
-    for (uint32_t level = 0, bit = largest; level <= set->top; level++, bit /= 64) {
-        uint64_t *word = &set->levels[level][bit / 64];
-        *word &= ~(emptied << bit % 64);
-        emptied = *word == 0;
-    }
+FS_INLINE uint32_t fs_position_set_take_largest(fs_position_set *set)
+{
+    const uint32_t largest = fs_position_set_largest(set);
+    fs_position_set_remove(set, largest);
     return largest;
 }
 

@@ -85,6 +85,9 @@ const cli_option cli_comparison_options[] = {
      LIST_OF(uint64_t, speedups)},
     {"warmup", 0, "N", "replay the first N references, or N%, without counting them", parse_warmup,
      .offset = offsetof(cli_grid, warmup)},
+    {"bound", 0, NULL, "find the time that no policy can beat, and the gap to it (on without -p)",
+     cli_flag, .offset = offsetof(cli_grid, bound)},
+    {"no-bound", 0, NULL, "do not", cli_flag, .offset = offsetof(cli_grid, no_bound)},
     {0},
 };
 
@@ -120,6 +123,7 @@ static bool resolve_model(cli_grid *asked, fs_error *error)
 
 bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
 {
+    const bool bound = !asked->no_bound && (asked->bound || asked->policies.count == 0);
     const char *fetch_time = asked->model == FS_REALISTIC ? "recorded" : "10";
     if (!fall_back(&asked->policies, sizeof(fs_policy), parse_policy, FS_PAPER_POLICIES, error) ||
         !fall_back(&asked->caches, sizeof(fs_amount), cli_cache, "10%", error) ||
@@ -141,6 +145,7 @@ bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
         .preload = asked->preload.items,
         .preload_count = asked->preload.count,
         .warmup = asked->warmup,
+        .bound = bound,
     };
     return true;
 }

@@ -9,7 +9,7 @@
 typedef struct {
     cli_list policies, caches, typed_fetch_times, speedups, preload;
     fs_amount warmup;
-    bool model_given;
+    bool bound, no_bound, model_given;
     fs_model model;
     uint64_t *fetch_times;
 } cli_grid;

@@ -1,52 +1,36 @@
 #include "base/memory.h"
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/events.h"
 #include "cli/grid_options.h"
-#include "io/replacement.h"
 #include "report/results.h"
 
 typedef struct {
     cli_grid asked;
     fs_read_options reading;
     cli_destination destination;
-    const char *events_path;
+    cli_events events;
 
     cli_operands traces;
     fs_grid grid;
-    fs_output *events;
+
 } request;
 
 static const cli_option own_options[] = {
     {"events", 0, "FILE", "write one run's schedule as CSV, a row a fetch", cli_string,
-     .offset = offsetof(request, events_path)},
+     .offset = offsetof(request, events.path)},
     {0},
 };
 
-static void write_event(void *context, const fs_trace *trace, const fs_fetch *fetch)
-{
-    const request *self = context;
-    fs_write_event(trace, self->grid.model, fetch, fs_output_stream(self->events));
-}
-
 static bool open_events(request *self, fs_error *error)
 {
-    if (!self->events_path)
-        return true;
     const size_t runs = self->traces.count * fs_grid_size(&self->grid);
-    if (runs > 1)
+    if (self->events.path && runs > 1)
         return FS_FAIL(error, FS_BAD_USAGE,
                        "--events records one run, and this is %zu; give one trace, and one value "
                        "each to -p, -k and -F",
                        runs);
-    if (fs_would_replace(self->events_path, self->destination.path))
-        return FS_FAIL(error, FS_BAD_USAGE, "--events and -o name the same file");
-    self->events = cli_open_output(self->events_path, self->traces, error);
-    if (!self->events)
-        return false;
-    fs_write_events_header(fs_output_stream(self->events));
-    self->grid.fetch_starts = write_event;
-    self->grid.context = self;
-    return true;
+    return cli_events_open(&self->events, &self->grid, self->traces, &self->destination, error);
 }
 
 /* Nothing is printed until every trace has run, so a failure leaves no partial result. */
@@ -57,7 +41,7 @@ static bool compare(request *self, FILE *stream, fs_error *error)
     bool ok = open_events(self, error) && FS_NEW(studies, count, error);
     for (size_t i = 0; ok && i < count; i++)
         ok = fs_study_run(&studies[i], self->traces.at[i], &self->reading, &self->grid, error);
-    ok = cli_close_output(self->events, ok, error);
+    ok = cli_close_output(self->events.output, ok, error);
 
     const fs_style style = self->destination.style;
     ok = ok && (style == FS_AS_TABLE ? fs_write_comparisons(studies, count, stream, error)

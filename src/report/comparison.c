@@ -2,6 +2,7 @@
 #include "report/results.h"
 
 #include "base/memory.h"
+#include "bounds/lower.h"
 #include "policy/registry.h"
 #include "report/text.h"
 #include "study/subject.h"
@@ -63,9 +64,10 @@ static const fs_result *find_baseline(const fs_result *results, size_t count)
     return NULL;
 }
 
-static bool write_table(fs_model model, fs_result *results, size_t count, FILE *stream,
-                        fs_error *error)
+static bool write_table(const fs_grid *grid, fs_result *results, FILE *stream, fs_error *error)
 {
+    const fs_model model = grid->model;
+    const size_t count = grid->policy_count;
     qsort(results, count, sizeof *results, compare_elapsed);
     const fs_result *baseline = find_baseline(results, count);
     const uint64_t shortest = results[0].accounts.elapsed;
@@ -83,6 +85,9 @@ static bool write_table(fs_model model, fs_result *results, size_t count, FILE *
             fs_put_number(&sheet, "saving",
                           fs_format_percent(1 - (double)accounts->elapsed /
                                                     (double)baseline->accounts.elapsed));
+        if (grid->bound)
+            fs_put_number(&sheet, "gap",
+                          fs_format_percent(fs_gap(accounts->elapsed, result->lower_bound)));
         fs_put_number(&sheet, seconds ? "stall s" : "stall",
                       format_time(model, accounts->stall, shortest));
         fs_put_number(&sheet, "fetches", fs_format_count(accounts->fetches));
@@ -91,7 +96,12 @@ static bool write_table(fs_model model, fs_result *results, size_t count, FILE *
                       fs_format_percent((double)accounts->misses / (double)accounts->references));
         fs_end_row(&sheet);
     }
-    return fs_sheet_finish(&sheet, FS_AS_TABLE, stream, error);
+    if (!fs_sheet_finish(&sheet, FS_AS_TABLE, stream, error))
+        return false;
+    if (grid->bound)
+        fprintf(stream, "\nNo policy can finish in less than %s%s.\n",
+                format_time(model, results->lower_bound, shortest).text, seconds ? " s" : "");
+    return true;
 }
 
 static bool write_study(const fs_study *study, fs_result *sorted, FILE *stream, fs_error *error)
@@ -104,7 +114,7 @@ static bool write_study(const fs_study *study, fs_result *sorted, FILE *stream, 
     for (size_t first = 0; first < fs_grid_size(grid); first += grid->policy_count) {
         memcpy(sorted, &study->results[first], grid->policy_count * sizeof *sorted);
         write_setting(study, sorted, stream);
-        if (!write_table(grid->model, sorted, grid->policy_count, stream, error))
+        if (!write_table(grid, sorted, stream, error))
             return false;
     }
     putc('\n', stream);
@@ -118,12 +128,13 @@ static void write_legend(const fs_study *study, FILE *stream)
     for (size_t i = 0; i < grid->policy_count; i++)
         needs |= fs_policy_needs(&grid->policies[i]);
     fs_write_line(stream,
-                  "%s%s%sunused: prefetches never referenced. missed: references that waited.",
+                  "%s%s%s%sunused: prefetches never referenced. missed: references that waited.",
                   needs & FS_NEEDS_FUTURE ? "* needs to know the future. " : "",
                   grid->model == FS_SIMPLIFIED ? "A reference takes one time unit. " : "",
                   find_baseline(study->results, grid->policy_count)
                       ? "saving: elapsed time against lru-demand. "
-                      : "");
+                      : "",
+                  grid->bound ? "gap: above the lower bound. " : "");
 }
 
 bool fs_write_comparisons(const fs_study *studies, size_t count, FILE *stream, fs_error *error)

@@ -1,6 +1,7 @@
 /* Results and schedules for programs to read. */
 #include "report/results.h"
 
+#include "bounds/lower.h"
 #include "study/subject.h"
 
 fs_numeral fs_format_time(fs_model model, uint64_t time)
@@ -27,8 +28,10 @@ static void put_row(fs_sheet *sheet, const fs_study *study, const fs_result *res
     fs_put_integer(sheet, "unused_prefetches", accounts->unused_prefetches);
     fs_put_integer(sheet, "misses", accounts->misses);
     fs_put_real(sheet, "miss_ratio", (double)accounts->misses / (double)accounts->references);
-    fs_put_empty(sheet, "lower_bound");
-    fs_put_empty(sheet, "gap");
+    fs_put_number(sheet, "lower_bound",
+                  study->grid->bound ? fs_format_time(model, result->lower_bound)
+                                     : (fs_numeral){""});
+    fs_put_real(sheet, "gap", fs_gap(accounts->elapsed, result->lower_bound));
     fs_end_row(sheet);
 }
 

@@ -83,6 +83,7 @@ typedef struct {
     const fs_prefetcher *prefetcher;
     double replacer_values[FS_MOST_PARAMETERS];
     double prefetcher_values[FS_MOST_PARAMETERS];
+    const void *context; /* for a policy that needs more than the setup holds */
 } fs_policy;
 
 static inline uint32_t fs_policy_needs(const fs_policy *policy)

@@ -20,6 +20,7 @@ typedef struct {
     const fs_span *preload;      /* blocks as people write them */
     size_t policy_count, cache_count, fetch_time_count, speedup_count, preload_count;
     fs_amount warmup;
+    bool bound; /* find a lower bound for each setting */
 
     /* For a grid of one run; may be NULL. The trace has its `keys`. */
     void (*fetch_starts)(void *context, const fs_trace *trace, const fs_fetch *fetch);

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "bounds/lower.h"
+#include "policy/registry.h"
 #include "study/subject.h"
 
 #include <stdatomic.h>
@@ -29,21 +31,32 @@ static void replay_reporting(batch *self, fs_timeline *timeline)
     }
 }
 
+/* A setting is a cache size and a fetch time. */
+static fs_setup setup_of(const batch *self, size_t setting, size_t policy)
+{
+    const size_t fetch_times = self->study->grid->fetch_time_count;
+    return fs_subject_setup(self->subject, policy, setting / fetch_times, setting % fetch_times);
+}
+
+static fs_result *results_of(const batch *self, size_t setting)
+{
+    const fs_grid *grid = self->study->grid;
+    return &self->study
+                ->results[(setting * grid->speedup_count + self->speedup) * grid->policy_count];
+}
+
 static bool run_one(void *context, size_t index, fs_error *error)
 {
     batch *self = context;
     const fs_grid *grid = self->study->grid;
     const size_t policy = index % grid->policy_count;
     const size_t setting = index / grid->policy_count;
-    const fs_setup setup = fs_subject_setup(self->subject, policy, setting / grid->fetch_time_count,
-                                            setting % grid->fetch_time_count);
+    const fs_setup setup = setup_of(self, setting, policy);
     fs_timeline timeline;
     const bool started = fs_timeline_start(&timeline, &setup, error);
     if (started)
         replay_reporting(self, &timeline);
-    const size_t row =
-        (setting * grid->speedup_count + self->speedup) * grid->policy_count + policy;
-    self->study->results[row] = (fs_result){
+    results_of(self, setting)[policy] = (fs_result){
         .policy = setup.policy,
         .capacity = setup.capacity,
         .fetch_time = setup.device.fetch_time,
@@ -54,17 +67,40 @@ static bool run_one(void *context, size_t index, fs_error *error)
     return started;
 }
 
+/* Aggressive is run for Theorem 1 if the grid lacks it, so the bound never depends on -p. */
+static bool bound_one(void *context, size_t setting, fs_error *error)
+{
+    const batch *self = context;
+    const size_t count = self->study->grid->policy_count;
+    fs_result *results = results_of(self, setting);
+    const fs_setup setup = setup_of(self, setting, 0);
+    fs_accounts aggressive = {0};
+    for (size_t i = 0; i < count; i++)
+        if (results[i].policy->prefetcher == &fs_aggressive)
+            aggressive = results[i].accounts;
+    fs_lower_bounds bounds;
+    if (!fs_find_lower_bounds(&setup, &bounds, error) ||
+        (aggressive.references == 0 && fs_theorems_apply(&setup) &&
+         !fs_simulate_as(&setup, &fs_opt, &fs_aggressive, (fs_observer){0}, &aggressive, error)))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        results[i].lower_bound = fs_apply_theorem(&setup, aggressive.elapsed, &bounds);
+    return true;
+}
+
 static bool run_all(fs_study *study, fs_subject *subject, const fs_read_options *options,
                     fs_error *error)
 {
     const fs_grid *grid = study->grid;
     if (!FS_NEW(study->results, fs_grid_size(grid), error))
         return false;
+    const size_t settings = grid->cache_count * grid->fetch_time_count;
     batch runs = {.study = study, .subject = subject, .listener = options->listener};
     for (; runs.speedup < grid->speedup_count; runs.speedup++)
         if (!fs_subject_choose_speedup(subject, grid->speedups[runs.speedup], error) ||
-            !fs_parallel_for(fs_grid_size(grid) / grid->speedup_count, options->threads, run_one,
-                             &runs, error))
+            !fs_parallel_for(settings * grid->policy_count, options->threads, run_one, &runs,
+                             error) ||
+            !fs_parallel_for(grid->bound ? settings : 0, options->threads, bound_one, &runs, error))
             return FS_FAIL_IN(error, "%s: ", study->origin.name);
     return true;
 }

@@ -8,6 +8,7 @@ typedef struct {
     const fs_policy *policy;
     uint64_t capacity, fetch_time, speedup;
     fs_accounts accounts;
+    uint64_t lower_bound; /* if the grid asks for it */
 } fs_result;
 
 typedef struct {

@@ -108,7 +108,7 @@ static bool prepare_columns(fs_subject *subject, fs_error *error)
 {
     const fs_grid *grid = subject->grid;
     fs_trace *trace = &subject->trace;
-    uint32_t needs = 0;
+    uint32_t needs = grid->bound ? FS_NEEDS_NEXT_USE : 0;
     for (size_t i = 0; i < grid->policy_count; i++)
         needs |= fs_policy_needs(&grid->policies[i]);
     if ((needs & FS_NEEDS_SUCCESSORS && !fs_trace_find_successors(trace, 1, error)) ||

@@ -1,0 +1,92 @@
+#include "bounds/checks.h"
+
+static fs_check counts(const char *name, const char *claim, uint64_t left, uint64_t right,
+                       bool holds)
+{
+    return (fs_check){name, claim, false, left, right, holds ? FS_HOLDS : FS_VIOLATED};
+}
+
+static fs_check same_fetches(const char *name, const char *claim, const fs_audited_run *left,
+                             const fs_audited_run *right)
+{
+    const uint64_t fetches = left->accounts.fetches;
+    return counts(name, claim, fetches, right->accounts.fetches,
+                  fetches == right->accounts.fetches);
+}
+
+static fs_check obeys_rules(const char *name, const char *claim, const fs_audited_run *run)
+{
+    uint64_t breaches = 0;
+    for (fs_rule rule = 0; rule < FS_RULES; rule++)
+        breaches += run->breaches[rule];
+    return counts(name, claim, breaches, 0, breaches == 0);
+}
+
+/* A ceiling of optimum x (1 + extra / parts) + constant. */
+typedef struct {
+    uint64_t extra, parts, constant;
+} ceiling;
+
+static uint64_t height(ceiling limit, uint64_t optimum)
+{
+    const fs_wide value = optimum + (fs_wide)optimum * limit.extra / limit.parts + limit.constant;
+    return (uint64_t)FS_MIN(value, UINT64_MAX);
+}
+
+static fs_check within(const char *name, const char *claim, const fs_audited_run *run,
+                       ceiling limit, fs_interval optimum)
+{
+    const uint64_t elapsed = run->accounts.elapsed;
+    fs_check check = {name, claim, true, elapsed, height(limit, optimum.lower), FS_HOLDS};
+    if (elapsed > height(limit, optimum.upper)) {
+        check.right = height(limit, optimum.upper);
+        check.verdict = FS_VIOLATED;
+    } else if (elapsed > check.right) {
+        check.verdict = FS_UNDECIDED;
+    }
+    return check;
+}
+
+static fs_check bound_is_below_all(const fs_evidence *evidence)
+{
+    uint64_t best = UINT64_MAX;
+    for (fs_paper_policy policy = 0; policy < FS_PAPER_POLICY_COUNT; policy++)
+        best = FS_MIN(best, evidence->runs[policy].accounts.elapsed);
+    const uint64_t lower = evidence->optimum.lower;
+    fs_check check =
+        counts("lower-bound", "lower bound <= every policy", lower, best, lower <= best);
+    check.is_time = true;
+    return check;
+}
+
+size_t fs_judge(const fs_evidence *evidence, fs_check checks[FS_MOST_CHECKS])
+{
+    const fs_audited_run *runs = evidence->runs;
+    const uint64_t k = evidence->capacity;
+    const uint64_t f = evidence->fetch_time;
+    const uint64_t eager = runs[FS_AGGRESSIVE].accounts.fetches;
+    const uint64_t lazy = runs[FS_LRU_DEMAND].accounts.fetches;
+    size_t count = 0;
+    checks[count++] = same_fetches("conservative-fetches", "fetches: conservative = opt-demand",
+                                   &runs[FS_CONSERVATIVE], &runs[FS_OPT_DEMAND]);
+    checks[count++] = same_fetches("lru-sensible-fetches", "fetches: lru-sensible = lru-demand",
+                                   &runs[FS_LRU_SENSIBLE], &runs[FS_LRU_DEMAND]);
+    checks[count++] = counts("aggressive-fetches", "fetches: aggressive <= lru-demand", eager, lazy,
+                             eager <= lazy);
+    if (evidence->theorems_apply) {
+        checks[count++] =
+            within("aggressive-phases", "aggressive <= optimum + F x phases", &runs[FS_AGGRESSIVE],
+                   (ceiling){0, 1, f * evidence->phases}, evidence->optimum);
+        checks[count++] =
+            within("aggressive-ratio", "aggressive <= min(1 + F/k, 2) x optimum",
+                   &runs[FS_AGGRESSIVE], (ceiling){FS_MIN(f, k), k, 0}, evidence->optimum);
+    }
+    checks[count++] = within("conservative-ratio", "conservative <= 2 x optimum",
+                             &runs[FS_CONSERVATIVE], (ceiling){1, 1, 0}, evidence->optimum);
+    checks[count++] = obeys_rules("aggressive-rules", "breaches of the rules: aggressive = 0",
+                                  &runs[FS_AGGRESSIVE]);
+    checks[count++] = obeys_rules("conservative-rules", "breaches of the rules: conservative = 0",
+                                  &runs[FS_CONSERVATIVE]);
+    checks[count++] = bound_is_below_all(evidence);
+    return count;
+}
