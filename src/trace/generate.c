@@ -12,8 +12,10 @@ typedef struct {
 
 struct fs_pattern {
     const char *name;
+    unsigned ingredients;
     /* The block of a stream's reference number `step`. */
     uint64_t (*next)(generator *self, uint64_t step);
+    fs_worst_case_writer *write_worst; /* instead of `next` */
 };
 
 static uint64_t next_sequential(generator *self, uint64_t step)
@@ -40,10 +42,12 @@ static uint64_t next_zipf(generator *self, uint64_t step)
 }
 
 static const fs_pattern patterns[] = {
-    {"sequential", next_sequential},
-    {"loop", next_loop},
-    {"uniform", next_uniform},
-    {"zipf", next_zipf},
+    {"sequential", FS_USES_LAYOUT, .next = next_sequential},
+    {"loop", FS_USES_LAYOUT | FS_USES_BLOCKS, .next = next_loop},
+    {"uniform", FS_USES_LAYOUT | FS_USES_BLOCKS | FS_USES_SEED, .next = next_uniform},
+    {"zipf", FS_USES_LAYOUT | FS_USES_BLOCKS | FS_USES_SEED | FS_USES_ALPHA, .next = next_zipf},
+    {"aggressive-worst", FS_USES_WORST, .write_worst = fs_write_aggressive_worst},
+    {"conservative-worst", FS_USES_WORST, .write_worst = fs_write_conservative_worst},
 };
 
 const fs_pattern *fs_find_pattern(fs_span name, fs_error *error)
@@ -56,9 +60,15 @@ const fs_pattern *fs_find_pattern(fs_span name, fs_error *error)
     return NULL;
 }
 
+bool fs_pattern_uses(const fs_pattern *pattern, fs_ingredient ingredient)
+{
+    return (pattern->ingredients & ingredient) != 0;
+}
+
 bool fs_generate(const fs_recipe *recipe, FILE *stream, fs_error *error)
 {
-    (void)error;
+    if (recipe->pattern->write_worst)
+        return recipe->pattern->write_worst(&recipe->worst, stream, error);
     generator self = {recipe, {recipe->seed}, fs_zipf_over(recipe->blocks, recipe->alpha)};
     const bool timed = recipe->interval > 0;
     const bool filed = recipe->streams > 1;

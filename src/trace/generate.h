@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/span.h"
+#include "trace/worst_case.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -20,9 +21,20 @@ typedef struct {
     uint64_t interval; /* nanoseconds between references; 0 for a trace without times */
     bool scatter;      /* spread the keys over 64 bits */
     uint64_t seed;
+    fs_worst_case worst;
 } fs_recipe;
 
+/* The parts of a recipe that only some patterns read. */
+typedef enum {
+    FS_USES_LAYOUT = 1, /* references, streams, burst, interval and scatter */
+    FS_USES_BLOCKS = 2,
+    FS_USES_SEED = 4,
+    FS_USES_ALPHA = 8,
+    FS_USES_WORST = 16,
+} fs_ingredient;
+
 const fs_pattern *fs_find_pattern(fs_span name, fs_error *error);
+bool fs_pattern_uses(const fs_pattern *pattern, fs_ingredient ingredient);
 
 /* Writes a list, or CSV if there are times or several streams. */
 bool fs_generate(const fs_recipe *recipe, FILE *stream, fs_error *error);
