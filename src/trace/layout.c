@@ -87,10 +87,11 @@ static fs_verdict parse_extent(const fs_row_parser *parser, fs_record *record)
             continue;
         const fs_span text = cell(parser, numbers[i].role);
         uint64_t value;
-        if (parse_whole(text, &value) &&
+        const bool may_be_name = numbers[i].role == FS_COLUMN_BLOCK && layout->names_allowed;
+        if ((may_be_name ? fs_parse_integer : parse_whole)(text, &value) &&
             !__builtin_mul_overflow(value, numbers[i].unit, numbers[i].value))
             continue;
-        if (numbers[i].role != FS_COLUMN_BLOCK || !layout->names_allowed || text.length == 0)
+        if (!may_be_name || text.length == 0)
             return FS_BAD(numbers[i].flaw, text);
         record->name = fs_field_unguard(text);
     }

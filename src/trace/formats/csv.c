@@ -60,14 +60,19 @@ static fs_span typical_row(fs_span rows)
 static void study_rows(fs_row_parser *parser, fs_span rows, bool unit_known, fs_origin *origin)
 {
     fs_layout *layout = &parser->layout;
-    layout->names_allowed = true;
+
     size_t names = 0;
     size_t numbers = 0;
     bool any_number = false;
     fs_span line;
     for (size_t i = 0; i < FS_SAMPLED_LINES && fs_sample_line(&rows, &line); i++) {
         fs_record record = fs_blank_record();
-        if (fs_parse_row(parser, line, &record).kind != FS_LINE_USED)
+        layout->names_allowed = false;
+        fs_line_kind kind = fs_parse_row(parser, line, &record).kind;
+        layout->names_allowed = true;
+        if (kind == FS_LINE_BAD)
+            kind = fs_parse_row(parser, line, &record).kind;
+        if (kind != FS_LINE_USED)
             continue;
         ++*(record.name.length > 0 ? &names : &numbers);
         any_number |= fs_fields_hold_number(&parser->fields);
