@@ -21,16 +21,16 @@ libcore_la_SOURCES = \
 	src/base/bytes.h src/base/calendar.c src/base/calendar.h src/base/clock.h \
 	src/base/compiler.h src/base/error.c src/base/error.h src/base/handoff.c \
 	src/base/handoff.h src/base/heap.h src/base/id_map.c src/base/id_map.h \
-	src/base/listener.c src/base/listener.h src/base/memory.c src/base/memory.h \
-	src/base/names.c src/base/names.h src/base/number.c src/base/number.h \
-	src/base/parallel.c src/base/parallel.h src/base/position_set.h src/base/queues.h \
-	src/base/random.h src/base/span.c src/base/span.h src/base/spelling.c \
+	src/base/isolate.c src/base/isolate.h src/base/listener.c src/base/listener.h \
+	src/base/memory.c src/base/memory.h src/base/names.c src/base/names.h src/base/number.c \
+	src/base/number.h src/base/parallel.c src/base/parallel.h src/base/position_set.h \
+	src/base/queues.h src/base/random.h src/base/span.c src/base/span.h src/base/spelling.c \
 	src/base/spelling.h src/base/units.c src/base/units.h src/base/zipf.c src/base/zipf.h \
 	src/bounds/analysis.c src/bounds/analysis.h src/bounds/audit.c src/bounds/audit.h \
-	src/bounds/checks.c src/bounds/checks.h src/bounds/lower.c src/bounds/lower.h \
-	src/bounds/optimum.h src/bounds/piece.c src/bounds/piece.h src/bounds/pieces.c \
-	src/bounds/program.c src/bounds/program.h src/bounds/search.c src/bounds/survey.c \
-	src/bounds/survey.h \
+	src/bounds/checks.c src/bounds/checks.h src/bounds/clp.c src/bounds/lower.c \
+	src/bounds/lower.h src/bounds/optimum.h src/bounds/piece.c src/bounds/piece.h \
+	src/bounds/pieces.c src/bounds/program.c src/bounds/program.h src/bounds/search.c \
+	src/bounds/survey.c src/bounds/survey.h \
 	src/io/bzip2.c src/io/codec.c src/io/codec.h src/io/decompress.c src/io/digits.c \
 	src/io/digits.h src/io/fields.c src/io/fields.h src/io/gzip.c src/io/input.c \
 	src/io/input.h src/io/lines.c src/io/lines.h src/io/output.c src/io/output.h \

@@ -58,3 +58,8 @@ memory_bound() {
     distinct=$(csv_column cache <<<"$whole")
     echo $((12 * references + 100 * distinct))
 }
+
+# json_member NAME KEY: a number or a word at the top of the JSON object that a contender printed.
+json_member() {
+    output "$1" | sed -nE "s/^  \"$2\": \"?([^\",]*)\"?,?$/\1/p"
+}

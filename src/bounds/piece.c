@@ -54,18 +54,10 @@ static int finished(const builder *self, uint32_t position)
     return started(self, position) + 1;
 }
 
-static double guess_at(const builder *self, int column)
-{
-    return column < 0 || column >= self->program->column_count ? 0 : self->program->guess[column];
-}
-
 /* slack = previous slack + sign x (count - previous count - allowed) */
 static void extend(builder *self, chain *link, int count, amount allowed)
 {
-    const double change = guess_at(self, count) - guess_at(self, link->count) -
-                          guess_at(self, allowed.y) - allowed.constant;
-    const int slack = fs_program_add_column(self->program, fs_most_cached(self->piece->setup),
-                                            guess_at(self, link->slack) + link->sign * change);
+    const int slack = fs_program_add_column(self->program, fs_most_cached(self->piece->setup));
     ADD_ROW(self->program, allowed.constant, allowed.constant, {slack, -link->sign},
             {link->slack, link->sign}, {count, 1}, {link->count, -1}, {allowed.y, -1});
     link->slack = slack;
@@ -83,8 +75,8 @@ static void add_drop(builder *self, int count, uint32_t next)
     self->freed = (amount){NO_COLUMN, 1};
     if (next >= self->horizon)
         return;
-    const bool dropped = piece->sites[next].fetched;
-    self->freed = (amount){fs_program_add_column(self->program, 1, dropped), 0};
+
+    self->freed = (amount){fs_program_add_column(self->program, 1), 0};
     if (next <= piece->last)
         self->dropped_for[next - piece->first] = self->freed.y + 1;
 }
@@ -105,12 +97,11 @@ static void add_device(const builder *self)
     const fs_piece *piece = self->piece;
     fs_program *program = self->program;
     const uint64_t fetch_time = piece->setup->device.fetch_time;
-    const double before = piece->from_ideal ? piece->sites[piece->first].started : 0;
+
     const double most = (double)fs_most_cached(piece->setup) + piece->last - piece->first + 1;
     for (uint32_t t = piece->first; t <= piece->last; t++) {
-        const fs_site *site = &piece->sites[t];
-        const int a = fs_program_add_column(program, most, site->started - before);
-        const int b = fs_program_add_column(program, most, site->started - before - site->fetching);
+        const int a = fs_program_add_column(program, most);
+        const int b = fs_program_add_column(program, most);
         if (b < 0)
             return;
         program->costs[a] = t < piece->last ? -1 : (double)fetch_time;
@@ -125,8 +116,7 @@ static void add_device(const builder *self)
     }
 }
 
-bool fs_piece_program(const fs_piece *piece, fs_program *program, int *spare_at_end,
-                      fs_error *error)
+bool fs_piece_program(const fs_piece *piece, fs_program *program, fs_error *error)
 {
     const fs_setup *setup = piece->setup;
     const fs_site *end = &piece->sites[piece->last];
@@ -149,7 +139,9 @@ bool fs_piece_program(const fs_piece *piece, fs_program *program, int *spare_at_
             add_drop(&self, started(&self, t), setup->work.next_use[t]);
     }
     extend(&self, &self.slots, started(&self, piece->last), self.freed);
-    *spare_at_end = self.slots.slack;
+    program->watched = self.slots.slack;
+    if (piece->last + 1 < setup->work.length && program->watched >= 0)
+        program->costs[program->watched] = FS_MOST_PENALTY / fs_most_cached(setup);
     fs_free(self.dropped_for);
     return true;
 }

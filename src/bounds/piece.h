@@ -14,9 +14,13 @@ typedef struct {
     uint32_t first, last;
 } fs_piece;
 
-/* Gives the column of the slots that are spare at the end. If `last` is an ideal site, holding that
- * column at 0 makes the piece end with the ideal cache. */
-bool fs_piece_program(const fs_piece *piece, fs_program *program, int *spare_at_end,
-                      fs_error *error);
+/* Unless the piece ends the trace, `last` is an ideal site, and each slot that is then short of the
+ * ideal cache adds a little to the value: this much for all of them. So the least stall is the
+ * optimum rounded down, and the watched column, which counts those slots, is 0 just when that stall
+ * can end in the ideal cache.
+ */
+#define FS_MOST_PENALTY 0.5
+
+bool fs_piece_program(const fs_piece *piece, fs_program *program, fs_error *error);
 
 #endif

@@ -12,7 +12,7 @@
 
 #include <math.h>
 
-enum { LONGEST_PIECE = 100000, LONGEST_FETCH = 1000000 };
+enum { LONGEST_PIECE = 300000, LONGEST_FETCH = 1000000 };
 
 /* Stalls are whole numbers. This is far above the error of the sums, and far below 1. */
 #define SLACK 0.01
@@ -56,48 +56,28 @@ static bool find_piece(solver *self)
     return false;
 }
 
-static bool solve_program(solver *self, fs_program *program, uint64_t enough, fs_solution *solution,
-                          fs_error *error)
-{
-    const uint64_t now = fs_clock_now();
-    *solution = (fs_solution){0};
-    if (now < self->effort.deadline &&
-        !fs_program_solve(program, (double)(self->effort.deadline - now) / (double)FS_BILLION,
-                          (double)enough - 1 + 10 * SLACK, solution, error))
-        return false;
-    return true;
-}
-
-static bool is_exactly(fs_solution solution, uint64_t stall)
-{
-    return solution.optimal && fabs(solution.value - (double)stall) < SLACK;
-}
-
 /* Narrows the piece's stall. `*too_short` says that only a longer piece can settle it. */
-static bool solve_once(solver *self, fs_program *program, bool *too_short, fs_error *error)
+static bool solve_once(solver *self, bool *too_short, fs_error *error)
 {
     const fs_piece *piece = &self->piece;
     fs_interval *stall = &self->stall;
-    int spare_at_end;
-    fs_solution any_end;
-    if (!fs_piece_program(piece, program, &spare_at_end, error) ||
-        !solve_program(self, program, stall->upper, &any_end, error))
+    fs_program program = {0};
+    fs_solution solution;
+    const bool solved = fs_piece_program(piece, &program, error) &&
+                        fs_program_solve(&program, self->effort.deadline, &solution, error);
+    fs_program_free(&program);
+    if (!solved)
         return false;
-    if (any_end.certified > (double)stall->lower)
-        stall->lower = (uint64_t)ceil(any_end.certified - SLACK);
-    if (stall->lower >= stall->upper || !is_exactly(any_end, stall->lower))
+    const double least = ceil(solution.certified - FS_MOST_PENALTY - SLACK);
+    if (least > (double)stall->lower)
+        stall->lower = (uint64_t)least;
+    if (!solution.optimal || stall->lower >= stall->upper)
         return true;
-
-    fs_solution ideal_end = any_end;
-    if (piece->last + 1 < piece->setup->work.length) {
-        program->most[spare_at_end] = 0;
-        if (!solve_program(self, program, stall->lower + 1, &ideal_end, error))
-            return false;
-    }
-    if (is_exactly(ideal_end, stall->lower))
+    const bool final = piece->last + 1 == piece->setup->work.length;
+    if (solution.value < (double)stall->lower + SLACK && (final || solution.watched < SLACK))
         stall->upper = stall->lower;
     else
-        *too_short = true;
+        *too_short = !final;
     return true;
 }
 
@@ -113,16 +93,13 @@ static bool solve_piece(solver *self, fs_error *error)
             self->stall.stopped_by = "the size of the linear program";
             return true;
         }
-        fs_program program = {0};
-        const bool solved = solve_once(self, &program, &too_short, error);
-        fs_program_free(&program);
-        if (!solved)
+        if (!solve_once(self, &too_short, error))
             return false;
         if (too_short)
             piece->last = next_end(self, (uint64_t)piece->last + length);
     }
     if (self->stall.lower < self->stall.upper)
-        self->stall.stopped_by = "rounding in the linear program";
+        self->stall.stopped_by = "the linear program's limits of memory or precision";
     return true;
 }
 
@@ -154,11 +131,6 @@ static bool solve_all(solver *self, fs_interval *known, fs_error *error)
 bool fs_optimum_by_lp(const fs_setup *setup, fs_effort effort, bool in_pieces, fs_interval *known,
                       fs_error *error)
 {
-    if (!fs_has_lp_solver())
-        return FS_FAIL(
-            error, FS_BAD_INPUT,
-            "this build has no linear-program solver; install coinor-libclp-dev and build "
-            "again, or use --method search");
     fs_site *sites = fs_survey(setup, error);
     solver self = {.piece = {setup, sites}, .effort = effort, .in_pieces = in_pieces};
     const bool solved = sites && solve_all(&self, known, error);

@@ -9,7 +9,7 @@ typedef struct {
     fs_site *sites;
     uint32_t cursor; /* the first site not filled in */
     uint32_t hole;   /* where the block of the last fetch is needed */
-    uint32_t started;
+
     uint64_t stall, last_end;
 } surveyor;
 
@@ -27,7 +27,7 @@ static void pass_until(surveyor *self, uint32_t until, uint32_t next_hole)
         if (self->cursor == self->hole && self->last_end > self->cursor + self->stall)
             self->stall = self->last_end - self->cursor;
         site->stall = self->stall;
-        site->started = self->started;
+
         site->hole = next_hole;
         site->fetching = self->cursor + self->stall < self->last_end;
     }
@@ -40,11 +40,11 @@ static void note_fetch(void *context, const fs_fetch *fetch)
     /* Its holes only move forward, and it never evicts a block that is needed before one. */
     while (self->setup->work.blocks[hole] != fetch->block)
         hole++;
-    self->sites[hole].fetched = true;
+
     pass_until(self, fetch->cursor, hole);
     self->hole = hole;
     self->stall = fetch->start - fetch->cursor;
-    self->started++;
+
     self->last_end = fetch->end;
 }
 

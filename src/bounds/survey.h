@@ -8,10 +8,9 @@
 typedef struct {
     /* Aggressive, as this reference begins. */
     uint64_t stall;
-    uint32_t started; /* fetches, one that starts at this instant included */
-    uint32_t hole;    /* where the block of its next fetch is needed, or FS_NEVER */
+
+    uint32_t hole; /* where the block of its next fetch is needed, or FS_NEVER */
     bool fetching;
-    bool fetched; /* it made a fetch for this reference */
 
     /* LRU misses here. Elsewhere fewer than k other blocks were used since this one was, so no
      * schedule that follows the rules has evicted it. */
