@@ -54,7 +54,8 @@ libcore_la_SOURCES = \
 	src/trace/mapper.c src/trace/mapper.h src/trace/next_use.c src/trace/reader.c \
 	src/trace/reader.h src/trace/record.h src/trace/statistics.c src/trace/statistics.h \
 	src/trace/successors.c src/trace/tally.c src/trace/tally.h src/trace/timing.c \
-	src/trace/timing.h src/trace/trace.h src/trace/write_csv.c src/trace/write_keys.c \
+	src/trace/timing.h src/trace/trace.h src/trace/worst_case.c src/trace/worst_case.h \
+	src/trace/write_csv.c src/trace/write_keys.c \
 	src/trace/formats/alibaba.c src/trace/formats/arc.c src/trace/formats/blkparse.c \
 	src/trace/formats/blkparse_event.c src/trace/formats/blkparse_event.h \
 	src/trace/formats/csv.c src/trace/formats/fio.c src/trace/formats/list.c \
@@ -69,14 +70,15 @@ libcore_la_SOURCES = \
 if HAVE_CMOCKA
 check_LTLIBRARIES = libsupport.la
 libsupport_la_SOURCES = \
-	test/support/dice.c test/support/harness.h test/support/literal.c test/support/literal.h \
+	test/support/brute.c test/support/brute.h test/support/dice.c test/support/harness.h \
+	test/support/literal.c test/support/literal.h test/support/reference_string.h \
 	test/support/samples.h test/support/scratch.c test/support/scratch.h \
 	test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
-	test/test_cli test/test_convert test/test_expected test/test_fixtures test/test_formats \
-	test/test_input test/test_limits test/test_literal test/test_pitfalls test/test_stats \
-	test/test_strace
+	test/test_bounds test/test_checks test/test_cli test/test_convert test/test_expected \
+	test/test_fixtures test/test_formats test/test_input test/test_limits test/test_literal \
+	test/test_optimum test/test_pitfalls test/test_stats test/test_strace
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

@@ -3,7 +3,7 @@
 static fs_check counts(const char *name, const char *claim, uint64_t left, uint64_t right,
                        bool holds)
 {
-    return (fs_check){name, claim, false, left, right, holds ? FS_HOLDS : FS_VIOLATED};
+    return (fs_check){name, claim, left, right, holds ? FS_HOLDS : FS_VIOLATED, false};
 }
 
 static fs_check same_fetches(const char *name, const char *claim, const fs_audited_run *left,
@@ -37,7 +37,7 @@ static fs_check within(const char *name, const char *claim, const fs_audited_run
                        ceiling limit, fs_interval optimum)
 {
     const uint64_t elapsed = run->accounts.elapsed;
-    fs_check check = {name, claim, true, elapsed, height(limit, optimum.lower), FS_HOLDS};
+    fs_check check = {name, claim, elapsed, height(limit, optimum.lower), FS_HOLDS, true};
     if (elapsed > height(limit, optimum.upper)) {
         check.right = height(limit, optimum.upper);
         check.verdict = FS_VIOLATED;

@@ -35,12 +35,13 @@ typedef enum { FS_HOLDS, FS_VIOLATED, FS_UNDECIDED } fs_outcome;
 typedef struct {
     const char *name;  /* fixed, for scripts */
     const char *claim; /* left, a relation, right */
-    bool is_time;      /* and else a count */
+
     uint64_t left;
     /* The largest whole value that the claim allows. Where the optimum is not known, this is from
      * its lower end, or from its upper end if even that is violated. */
     uint64_t right;
     fs_outcome verdict;
+    bool is_time; /* and else the sides are counts */
 } fs_check;
 
 enum { FS_MOST_CHECKS = 9 };

@@ -132,7 +132,8 @@ bool fs_optimum_by_lp(const fs_setup *setup, fs_effort effort, bool in_pieces, f
                       fs_error *error)
 {
     fs_site *sites = fs_survey(setup, error);
-    solver self = {.piece = {setup, sites}, .effort = effort, .in_pieces = in_pieces};
+    solver self = {
+        .piece = {.setup = setup, .sites = sites}, .effort = effort, .in_pieces = in_pieces};
     const bool solved = sites && solve_all(&self, known, error);
     fs_free(sites);
     return solved;
