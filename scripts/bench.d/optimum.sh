@@ -24,6 +24,8 @@ if [[ -f $expected ]]; then
     while IFS=, read -ra row; do
         solve_exactly "${row[@]}"
     done < <(tail -n +2 "$expected")
+    solve_exactly sprite.trace.gz 133996 896 5
+    solve_exactly w106.txt.zst 5292456 40000 3
 else
     echo "Skipped: there is no $expected."
 fi
