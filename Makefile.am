@@ -11,7 +11,8 @@ fetchsim_SOURCES = \
 	src/cli/bounds.c src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c \
 	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
 	src/cli/grid_options.c src/cli/grid_options.h src/cli/list.c src/cli/main.c \
-	src/cli/options.c src/cli/options.h src/cli/run.c src/cli/stats.c src/cli/values.c
+	src/cli/options.c src/cli/options.h src/cli/run.c src/cli/solve.c src/cli/solve.h \
+	src/cli/solve_skp.c src/cli/stats.c src/cli/values.c
 
 # Everything but the command line. The program and the tests link it statically.
 noinst_LTLIBRARIES = libcore.la
@@ -34,8 +35,8 @@ libcore_la_SOURCES = \
 	src/io/bzip2.c src/io/codec.c src/io/codec.h src/io/decompress.c src/io/digits.c \
 	src/io/digits.h src/io/fields.c src/io/fields.h src/io/gzip.c src/io/input.c \
 	src/io/input.h src/io/lines.c src/io/lines.h src/io/output.c src/io/output.h \
-	src/io/read_ahead.c src/io/replacement.c src/io/replacement.h src/io/utf16.c \
-	src/io/window.c src/io/window.h src/io/xz.c src/io/zstd.c \
+	src/io/read_ahead.c src/io/replacement.c src/io/replacement.h src/io/table.c \
+	src/io/table.h src/io/utf16.c src/io/window.c src/io/window.h src/io/xz.c src/io/zstd.c \
 	src/policy/parameters.c src/policy/parameters.h src/policy/registry.c \
 	src/policy/registry.h \
 	src/policy/prefetch/aggressive.c src/policy/prefetch/demand.c src/policy/prefetch/obl.c \
@@ -43,9 +44,11 @@ libcore_la_SOURCES = \
 	src/policy/replace/lru.c src/policy/replace/opt.c \
 	src/report/comparison.c src/report/description.c src/report/description.h \
 	src/report/json.c src/report/json.h src/report/result_rows.c src/report/results.h \
-	src/report/sheet.c src/report/sheet.h src/report/text.c src/report/text.h \
-	src/report/verdicts.c src/report/verdicts.h \
+	src/report/sheet.c src/report/sheet.h src/report/solution.c src/report/solution.h \
+	src/report/text.c src/report/text.h src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/timeline.c src/sim/timeline.h \
+	src/solve/skp.c src/solve/skp.h src/solve/skp_exact.c src/solve/skp_paper.c \
+	src/solve/skp_search.h \
 	src/study/grid.h src/study/study.c src/study/study.h src/study/subject.c \
 	src/study/subject.h \
 	src/trace/columns.c src/trace/convert.h src/trace/format.c src/trace/format.h \
@@ -78,7 +81,7 @@ libsupport_la_SOURCES = \
 check_PROGRAMS = \
 	test/test_bounds test/test_checks test/test_cli test/test_convert test/test_expected \
 	test/test_fixtures test/test_formats test/test_input test/test_limits test/test_literal \
-	test/test_optimum test/test_pitfalls test/test_stats test/test_strace
+	test/test_optimum test/test_pitfalls test/test_skp test/test_stats test/test_strace
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

@@ -25,6 +25,11 @@ static const unit time_units[] = {
     {"d days", 86400 * FS_BILLION},    {NULL, 0},
 };
 
+static const unit bit_units[] = {
+    {"bit bps", 1}, {"kbit kbps", 1000}, {"mbit mbps", 1000000}, {"gbit gbps", FS_BILLION},
+    {NULL, 0},
+};
+
 static const unit share_units[] = {{"%", FS_BILLION / 100}, {NULL, 0}};
 
 static uint64_t scale_of(const unit *units, fs_span name)
@@ -50,6 +55,18 @@ static bool parse_with_unit(fs_span text, const unit *units, uint64_t *value)
 bool fs_parse_size(fs_span text, uint64_t *bytes)
 {
     return fs_parse_decimal(text, bytes) || parse_with_unit(text, size_units, bytes);
+}
+
+bool fs_parse_bandwidth(fs_span text, uint64_t *bits_per_second)
+{
+    fs_span_drop_suffix(&text, "/s");
+    /* Here alone case matters, since people write Mb and MBps for other things than MB and Mbps. */
+    if (!fs_span_has(text, 'B') || fs_span_has(text, 't'))
+        return parse_with_unit(text, bit_units, bits_per_second);
+    fs_span_drop_suffix(&text, "ps");
+    uint64_t bytes;
+    return parse_with_unit(text, size_units, &bytes) &&
+           !__builtin_mul_overflow(bytes, 8, bits_per_second);
 }
 
 bool fs_parse_duration(fs_span text, uint64_t *nanoseconds)

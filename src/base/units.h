@@ -7,6 +7,9 @@
 /* K, M, G, T and KiB... are powers of 1024; KB, MB... of 1000. A bare number is bytes. */
 bool fs_parse_size(fs_span text, uint64_t *bytes);
 
+/* 56kbit, 1Mbit/s, 1Mbps, in powers of 1000; or a size with a capital B: 2MB/s. */
+bool fs_parse_bandwidth(fs_span text, uint64_t *bits_per_second);
+
 /* A number with one of ns, us, ms, s, min, h, d. */
 bool fs_parse_duration(fs_span text, uint64_t *nanoseconds);
 

@@ -57,14 +57,16 @@ bool cli_extend(cli_list *list, size_t item_size, cli_parser *parse, const char 
                 fs_error *error);
 
 /* Parsers, by the type of their field. */
-cli_parser cli_flag;     /* bool */
-cli_parser cli_string;   /* const char *; not for lists */
-cli_parser cli_span;     /* fs_span */
-cli_parser cli_whole;    /* uint64_t */
-cli_parser cli_positive; /* uint64_t, from 1 */
-cli_parser cli_size;     /* uint64_t bytes, from 1 */
-cli_parser cli_duration; /* uint64_t nanoseconds, from 1 */
-cli_parser cli_real;     /* double, from 0 */
+cli_parser cli_flag;      /* bool */
+cli_parser cli_string;    /* const char *; not for lists */
+cli_parser cli_span;      /* fs_span */
+cli_parser cli_whole;     /* uint64_t */
+cli_parser cli_positive;  /* uint64_t, from 1 */
+cli_parser cli_size;      /* uint64_t bytes, from 1 */
+cli_parser cli_duration;  /* uint64_t nanoseconds, from 1 */
+cli_parser cli_seconds;   /* double: a bare number, or a duration in seconds; from 0 */
+cli_parser cli_bandwidth; /* uint64_t bits a second, from 1 */
+cli_parser cli_real;      /* double, from 0 */
 
 /* "wants `expected`, not 'text'". */
 #define CLI_REJECT(text, expected, error)                                                          \

@@ -50,3 +50,20 @@ bool cli_real(fs_span text, void *into, fs_error *error)
 {
     return fs_parse_real(text, '.', into) || CLI_REJECT(text, "a number from 0", error);
 }
+
+bool cli_seconds(fs_span text, void *into, fs_error *error)
+{
+    uint64_t nanoseconds;
+    if (!fs_parse_duration(text, &nanoseconds))
+        return fs_parse_real(text, '.', into) ||
+               CLI_REJECT(text, "a time from 0, such as 4 or 250ms", error);
+    *(double *)into = (double)nanoseconds / (double)FS_BILLION;
+    return true;
+}
+
+bool cli_bandwidth(fs_span text, void *into, fs_error *error)
+{
+    return (fs_parse_bandwidth(text, into) && *(uint64_t *)into > 0) ||
+           CLI_REJECT(text, "a rate above zero with its unit, such as 56kbit, 1Mbit or 2MB/s",
+                      error);
+}

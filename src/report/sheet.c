@@ -108,7 +108,7 @@ static const fs_cell *cell_at(const fs_sheet *sheet, size_t row, size_t column)
     return &sheet->cells[row * sheet->column_count + column];
 }
 
-static fs_span text_at(const fs_sheet *sheet, size_t row, size_t column)
+fs_span fs_sheet_text(const fs_sheet *sheet, size_t row, size_t column)
 {
     const fs_cell *cell = cell_at(sheet, row, column);
     return (fs_span){sheet->bytes + cell->start, cell->length};
@@ -116,15 +116,15 @@ static fs_span text_at(const fs_sheet *sheet, size_t row, size_t column)
 
 static void write_csv(const fs_sheet *sheet, FILE *stream)
 {
-    for (size_t column = 0; column < sheet->column_count; column++)
+    for (size_t column = 0; column < sheet->column_count && !sheet->continued; column++)
         fprintf(stream, "%s%c", sheet->columns[column],
                 column + 1 < sheet->column_count ? ',' : '\n');
     for (size_t row = 0; row < sheet->row_count; row++) {
         for (size_t column = 0; column < sheet->column_count; column++) {
             if (cell_at(sheet, row, column)->kind == FS_CELL_TEXT)
-                fs_field_write(stream, text_at(sheet, row, column));
+                fs_field_write(stream, fs_sheet_text(sheet, row, column));
             else
-                fputs(text_at(sheet, row, column).at, stream);
+                fputs(fs_sheet_text(sheet, row, column).at, stream);
             putc(column + 1 < sheet->column_count ? ',' : '\n', stream);
         }
     }
@@ -133,7 +133,7 @@ static void write_csv(const fs_sheet *sheet, FILE *stream)
 static void write_members(const fs_sheet *sheet, size_t row, fs_json *json)
 {
     for (size_t column = 0; column < sheet->column_count; column++) {
-        const fs_span text = text_at(sheet, row, column);
+        const fs_span text = fs_sheet_text(sheet, row, column);
         if (cell_at(sheet, row, column)->kind == FS_CELL_TEXT)
             fs_json_string(json, sheet->columns[column], text);
         else
@@ -175,7 +175,7 @@ static void write_table(const fs_sheet *sheet, FILE *stream)
         texts[column] = fs_span_of(sheet->columns[column]);
         columns[column].width = texts[column].length;
         for (size_t row = 0; row < sheet->row_count; row++) {
-            const size_t width = fs_write_visible(NULL, text_at(sheet, row, column));
+            const size_t width = fs_write_visible(NULL, fs_sheet_text(sheet, row, column));
             columns[column].width = FS_MAX(columns[column].width, width);
             columns[column].to_right |= cell_at(sheet, row, column)->kind == FS_CELL_NUMBER;
         }
@@ -183,7 +183,7 @@ static void write_table(const fs_sheet *sheet, FILE *stream)
     write_aligned(texts, columns, sheet->column_count, stream);
     for (size_t row = 0; row < sheet->row_count; row++) {
         for (size_t column = 0; column < sheet->column_count; column++)
-            texts[column] = text_at(sheet, row, column);
+            texts[column] = fs_sheet_text(sheet, row, column);
         write_aligned(texts, columns, sheet->column_count, stream);
     }
 }
@@ -229,10 +229,10 @@ bool fs_sheet_finish_list(fs_sheet *sheet, FILE *stream, fs_error *error)
     const bool whole = fs_sheet_check(sheet, error);
     alignment columns[2] = {0};
     for (size_t i = 0; whole && i < sheet->column_count; i++)
-        if (text_at(sheet, 0, i).length > 0)
+        if (fs_sheet_text(sheet, 0, i).length > 0)
             columns[0].width = FS_MAX(columns[0].width, strlen(sheet->columns[i]));
     for (size_t i = 0; whole && i < sheet->column_count; i++) {
-        const fs_span texts[] = {fs_span_of(sheet->columns[i]), text_at(sheet, 0, i)};
+        const fs_span texts[] = {fs_span_of(sheet->columns[i]), fs_sheet_text(sheet, 0, i)};
         if (texts[1].length > 0)
             write_aligned(texts, columns, FS_COUNT(texts), stream);
     }

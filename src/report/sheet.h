@@ -26,6 +26,7 @@ typedef struct {
     size_t cell_count;
     char *bytes;
     size_t byte_count;
+    bool continued; /* its rows follow others in a CSV file, so it needs no header */
     fs_error error;
 } fs_sheet;
 
@@ -42,6 +43,7 @@ void fs_end_row(fs_sheet *sheet);
 /* Names the columns of a sheet that may get no rows. The list ends with NULL. */
 void fs_sheet_name_columns(fs_sheet *sheet, const char *const *columns);
 
+fs_span fs_sheet_text(const fs_sheet *sheet, size_t row, size_t column);
 bool fs_sheet_check(const fs_sheet *sheet, fs_error *error);
 void fs_sheet_free(fs_sheet *sheet);
 
