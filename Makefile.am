@@ -90,8 +90,9 @@ check-local:
 	@echo 'The tests need cmocka: install libcmocka-dev and configure again.' >&2; exit 1
 endif
 
-# scripts/fuzz builds this, with Clang.
-EXTRA_PROGRAMS = test/fuzz/target
+# scripts/bench builds the first, and scripts/fuzz the second.
+EXTRA_PROGRAMS = test/bench/skp test/fuzz/target
+test_bench_skp_LDADD = libcore.la
 test_fuzz_target_LDADD = libcore.la
 test_fuzz_target_LDFLAGS = -fsanitize=fuzzer
 
