@@ -97,9 +97,13 @@ bool fs_skp_solve(const fs_skp_problem *problem, fs_skp_plan *plan, fs_error *er
         const double p = problem->items[i].probability;
         if (p > 0)
             plan->entries[search.count++] =
-                (fs_skp_entry){p, problem->items[i].time, p - problem->waste_cost * (1 - p), i};
+                (fs_skp_entry){p, problem->items[i].time, p - problem->waste_cost * (1 - p), 0, i};
     }
     qsort(plan->entries, search.count, sizeof *plan->entries, by_probability);
+
+    double from_here = 0;
+    for (uint32_t i = search.count; i-- > 0;)
+        plan->entries[i].from_here = from_here += plan->entries[i].probability;
 
     plan->count = 0;
     plan->upper_bound = fs_skp_relaxed_worth(&search, 0, problem->viewing_time);

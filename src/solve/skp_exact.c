@@ -60,9 +60,11 @@ static void consider(solver *self, const fs_skp_frame *state, uint32_t depth, ui
 static double bound_with_last(const solver *self, const fs_skp_frame *state, uint32_t first)
 {
     const fs_skp_entry *last = &self->entries[self->last];
+    const double coverable =
+        self->entries[first].from_here - (self->last >= first ? last->probability : 0);
+    const double exposed = fmax(self->least_exposed, state->exposed - coverable);
     double room = state->room;
-    double worth = state->worth + last->density * last->time -
-                   self->least_exposed * fmax(last->time - room, 0);
+    double worth = state->worth + last->density * last->time - exposed * fmax(last->time - room, 0);
     uint32_t i = first;
     for (; i < self->search->count && room > 0; i++) {
         const fs_skp_entry *entry = &self->entries[i];
@@ -70,8 +72,8 @@ static double bound_with_last(const solver *self, const fs_skp_frame *state, uin
             continue;
         const double free_time = fmin(entry->time, fmax(room - last->time, 0));
         const double paid_time = fmin(entry->time, room) - free_time;
-        worth += fmax(entry->density, 0) * free_time +
-                 fmax(entry->density - self->least_exposed, 0) * paid_time;
+        worth +=
+            fmax(entry->density, 0) * free_time + fmax(entry->density - exposed, 0) * paid_time;
         room -= entry->time;
     }
     fs_skp_may_go_on(self->search, i - first + 1);
@@ -165,9 +167,7 @@ void fs_skp_search_exactly(fs_skp_search *search, double most_covered)
         return;
 
     const double exposed = 1 - problem->cached_probability;
-    double unlisted = exposed;
-    for (uint32_t i = 0; i < search->count; i++)
-        unlisted -= self.entries[i].probability;
+    const double unlisted = exposed - (search->count > 0 ? self.entries[0].from_here : 0);
     double least_time_per_probability = INFINITY; /* among the entries after `last` */
     for (self.last = search->count; self.last-- > 0;) {
         const fs_skp_entry *last = &self.entries[self.last];

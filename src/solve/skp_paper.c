@@ -6,16 +6,10 @@
 
 typedef struct {
     fs_skp_search *search;
-    /* `exposed` is the figure's sum of p from j to n, and `taken` its j. */
-    fs_skp_frame state;
+    fs_skp_frame state; /* `taken` is the figure's j */
     uint32_t depth;
     double best;
 } solver;
-
-static void step_past(solver *self)
-{
-    self->state.exposed -= self->search->entries[self->state.taken++].probability;
-}
 
 /* Step 3. Returns false to go back to step 2, and true to go on to step 4. */
 static bool move_forward(solver *self)
@@ -25,13 +19,13 @@ static bool move_forward(solver *self)
     while (state->taken < count && state->room > 0) {
         const fs_skp_entry *entry = &self->search->entries[state->taken];
         const double change =
-            entry->density * entry->time - state->exposed * fmax(0, entry->time - state->room);
+            entry->density * entry->time - entry->from_here * fmax(0, entry->time - state->room);
         if (change > 0) {
             self->search->plan->frames[self->depth++] = *state;
             state->room -= entry->time;
             state->worth += change;
         }
-        step_past(self);
+        state->taken++;
         if (change <= 0 && state->taken + 1 < count)
             return false;
     }
@@ -52,8 +46,7 @@ static void keep_if_best(solver *self)
 void fs_skp_search_as_printed(fs_skp_search *search)
 {
     solver self = {.search = search, .state.room = search->problem->viewing_time};
-    for (uint32_t i = search->count; i-- > 0;)
-        self.state.exposed += search->entries[i].probability;
+
     while (!search->stopped) {
         if (self.best <
             self.state.worth + fs_skp_relaxed_worth(search, self.state.taken, self.state.room)) {
@@ -64,7 +57,7 @@ void fs_skp_search_as_printed(fs_skp_search *search)
         if (self.depth == 0) /* step 5 */
             return;
         self.state = search->plan->frames[--self.depth];
-        step_past(&self);
+        self.state.taken++;
     }
     keep_if_best(&self);
 }
