@@ -12,7 +12,8 @@ fetchsim_SOURCES = \
 	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
 	src/cli/grid_options.c src/cli/grid_options.h src/cli/list.c src/cli/main.c \
 	src/cli/options.c src/cli/options.h src/cli/run.c src/cli/solve.c src/cli/solve.h \
-	src/cli/solve_skp.c src/cli/stats.c src/cli/values.c
+	src/cli/solve_gain.c src/cli/solve_longterm.c src/cli/solve_rank.c src/cli/solve_skp.c \
+	src/cli/stats.c src/cli/values.c
 
 # Everything but the command line. The program and the tests link it statically.
 noinst_LTLIBRARIES = libcore.la
@@ -47,6 +48,8 @@ libcore_la_SOURCES = \
 	src/report/sheet.c src/report/sheet.h src/report/solution.c src/report/solution.h \
 	src/report/text.c src/report/text.h src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/timeline.c src/sim/timeline.h \
+	src/solve/gain.c src/solve/gain.h src/solve/longterm.c src/solve/longterm.h \
+	src/solve/longterm_order.c src/solve/longterm_order.h src/solve/rank.c src/solve/rank.h \
 	src/solve/skp.c src/solve/skp.h src/solve/skp_exact.c src/solve/skp_paper.c \
 	src/solve/skp_search.h \
 	src/study/grid.h src/study/study.c src/study/study.h src/study/subject.c \
@@ -73,15 +76,16 @@ libcore_la_SOURCES = \
 if HAVE_CMOCKA
 check_LTLIBRARIES = libsupport.la
 libsupport_la_SOURCES = \
-	test/support/brute.c test/support/brute.h test/support/dice.c test/support/harness.h \
-	test/support/literal.c test/support/literal.h test/support/reference_string.h \
-	test/support/samples.h test/support/scratch.c test/support/scratch.h \
-	test/support/sheet.c test/support/shell.c
+	test/support/brute.c test/support/brute.h test/support/chances.h test/support/dice.c \
+	test/support/harness.h test/support/literal.c test/support/literal.h \
+	test/support/reference_string.h test/support/samples.h test/support/scratch.c \
+	test/support/scratch.h test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
 	test/test_bounds test/test_checks test/test_cli test/test_convert test/test_expected \
-	test/test_fixtures test/test_formats test/test_input test/test_limits test/test_literal \
-	test/test_optimum test/test_pitfalls test/test_skp test/test_stats test/test_strace
+	test/test_fixtures test/test_formats test/test_gain test/test_input test/test_limits \
+	test/test_literal test/test_longterm test/test_optimum test/test_pitfalls test/test_rank \
+	test/test_skp test/test_stats test/test_strace
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

@@ -3,7 +3,8 @@
 #include "base/spelling.h"
 #include "cli/commands.h"
 
-static const cli_command *const problems[] = {&cli_solve_skp};
+static const cli_command *const problems[] = {&cli_solve_skp, &cli_solve_gain, &cli_solve_rank,
+                                              &cli_solve_longterm};
 
 bool cli_run_problem(const cli_command *command, const cli_problem *problem, void *settings,
                      int argc, char **argv, fs_error *error)

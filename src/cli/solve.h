@@ -8,7 +8,7 @@
 #include "io/table.h"
 #include "report/solution.h"
 
-extern const cli_command cli_solve_skp;
+extern const cli_command cli_solve_skp, cli_solve_gain, cli_solve_rank, cli_solve_longterm;
 
 #define CLI_SOLVER_TIME_LIMIT (10 * FS_BILLION)
 
