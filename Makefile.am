@@ -11,9 +11,10 @@ fetchsim_SOURCES = \
 	src/cli/bounds.c src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c \
 	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
 	src/cli/grid_options.c src/cli/grid_options.h src/cli/list.c src/cli/main.c \
-	src/cli/options.c src/cli/options.h src/cli/run.c src/cli/solve.c src/cli/solve.h \
-	src/cli/solve_gain.c src/cli/solve_longterm.c src/cli/solve_rank.c src/cli/solve_skp.c \
-	src/cli/stats.c src/cli/values.c
+	src/cli/options.c src/cli/options.h src/cli/profiles.c src/cli/profiles.h src/cli/run.c \
+	src/cli/solve.c src/cli/solve.h src/cli/solve_gain.c src/cli/solve_longterm.c \
+	src/cli/solve_ncp.c src/cli/solve_rank.c src/cli/solve_skp.c src/cli/stats.c \
+	src/cli/values.c
 
 # Everything but the command line. The program and the tests link it statically.
 noinst_LTLIBRARIES = libcore.la
@@ -21,12 +22,13 @@ libcore_la_CFLAGS = $(STRICT_CFLAGS)
 libcore_la_SOURCES = \
 	src/fetchsim.h \
 	src/base/bytes.h src/base/calendar.c src/base/calendar.h src/base/clock.h \
-	src/base/compiler.h src/base/error.c src/base/error.h src/base/handoff.c \
-	src/base/handoff.h src/base/heap.h src/base/id_map.c src/base/id_map.h \
-	src/base/isolate.c src/base/isolate.h src/base/listener.c src/base/listener.h \
-	src/base/memory.c src/base/memory.h src/base/names.c src/base/names.h src/base/number.c \
-	src/base/number.h src/base/parallel.c src/base/parallel.h src/base/position_set.h \
-	src/base/queues.h src/base/random.h src/base/span.c src/base/span.h src/base/spelling.c \
+	src/base/compiler.h src/base/error.c src/base/error.h src/base/groups.c \
+	src/base/groups.h src/base/handoff.c src/base/handoff.h src/base/heap.h \
+	src/base/id_map.c src/base/id_map.h src/base/isolate.c src/base/isolate.h \
+	src/base/listener.c src/base/listener.h src/base/memory.c src/base/memory.h \
+	src/base/names.c src/base/names.h src/base/number.c src/base/number.h \
+	src/base/parallel.c src/base/parallel.h src/base/position_set.h src/base/queues.h \
+	src/base/random.h src/base/span.c src/base/span.h src/base/spelling.c \
 	src/base/spelling.h src/base/units.c src/base/units.h src/base/zipf.c src/base/zipf.h \
 	src/bounds/analysis.c src/bounds/analysis.h src/bounds/audit.c src/bounds/audit.h \
 	src/bounds/checks.c src/bounds/checks.h src/bounds/clp.c src/bounds/lower.c \
@@ -49,9 +51,13 @@ libcore_la_SOURCES = \
 	src/report/text.c src/report/text.h src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/timeline.c src/sim/timeline.h \
 	src/solve/gain.c src/solve/gain.h src/solve/longterm.c src/solve/longterm.h \
-	src/solve/longterm_order.c src/solve/longterm_order.h src/solve/rank.c src/solve/rank.h \
-	src/solve/skp.c src/solve/skp.h src/solve/skp_exact.c src/solve/skp_paper.c \
-	src/solve/skp_search.h \
+	src/solve/longterm_order.c src/solve/longterm_order.h src/solve/ncp.c src/solve/ncp.h \
+	src/solve/ncp_anneal.c src/solve/ncp_bnb.c src/solve/ncp_cache.c src/solve/ncp_greedy.c \
+	src/solve/ncp_model.c src/solve/ncp_model.h src/solve/ncp_relaxation.c \
+	src/solve/ncp_relaxation.h src/solve/profile.c src/solve/profile.h \
+	src/solve/profile_parser.c src/solve/profile_tokens.c src/solve/profile_tokens.h \
+	src/solve/rank.c src/solve/rank.h src/solve/skp.c src/solve/skp.h src/solve/skp_exact.c \
+	src/solve/skp_paper.c src/solve/skp_search.h \
 	src/study/grid.h src/study/study.c src/study/study.h src/study/subject.c \
 	src/study/subject.h \
 	src/trace/columns.c src/trace/convert.h src/trace/format.c src/trace/format.h \
@@ -84,8 +90,8 @@ libsupport_la_SOURCES = \
 check_PROGRAMS = \
 	test/test_bounds test/test_checks test/test_cli test/test_convert test/test_expected \
 	test/test_fixtures test/test_formats test/test_gain test/test_input test/test_limits \
-	test/test_literal test/test_longterm test/test_optimum test/test_pitfalls test/test_rank \
-	test/test_skp test/test_stats test/test_strace
+	test/test_literal test/test_longterm test/test_ncp test/test_optimum test/test_pitfalls \
+	test/test_rank test/test_skp test/test_stats test/test_strace
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';
@@ -97,6 +103,7 @@ endif
 # scripts/bench builds the first, and scripts/fuzz the second.
 EXTRA_PROGRAMS = test/bench/skp test/fuzz/target
 test_bench_skp_LDADD = libcore.la
+test_fuzz_target_SOURCES = test/fuzz/profile.c test/fuzz/target.c test/fuzz/target.h
 test_fuzz_target_LDADD = libcore.la
 test_fuzz_target_LDFLAGS = -fsanitize=fuzzer
 

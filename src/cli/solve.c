@@ -4,7 +4,7 @@
 #include "cli/commands.h"
 
 static const cli_command *const problems[] = {&cli_solve_skp, &cli_solve_gain, &cli_solve_rank,
-                                              &cli_solve_longterm};
+                                              &cli_solve_longterm, &cli_solve_ncp};
 
 bool cli_run_problem(const cli_command *command, const cli_problem *problem, void *settings,
                      int argc, char **argv, fs_error *error)

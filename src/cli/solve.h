@@ -8,7 +8,8 @@
 #include "io/table.h"
 #include "report/solution.h"
 
-extern const cli_command cli_solve_skp, cli_solve_gain, cli_solve_rank, cli_solve_longterm;
+extern const cli_command cli_solve_skp, cli_solve_gain, cli_solve_rank, cli_solve_longterm,
+    cli_solve_ncp;
 
 #define CLI_SOLVER_TIME_LIMIT (10 * FS_BILLION)
 

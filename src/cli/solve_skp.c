@@ -1,3 +1,4 @@
+#include "base/groups.h"
 #include "base/memory.h"
 #include "base/spelling.h"
 #include "cli/solve.h"
@@ -41,9 +42,8 @@ static const cli_option options[] = {
 typedef struct {
     const fs_table *table;
     uint32_t count;
-    uint32_t *ends; /* by instance: where its rows end in the next two */
-    uint32_t *rows;
-    fs_skp_item *items;
+    fs_groups rows;        /* by instance */
+    fs_skp_item *items;    /* in the order of `rows` */
     double *viewing_times; /* by instance */
 } instances;
 
@@ -56,17 +56,15 @@ static bool gather(instances *all, fs_error *error)
 {
     const fs_table *table = all->table;
     all->count = FS_MAX(table->columns[INSTANCE].names.count, 1);
-    if (!FS_NEW(all->ends, all->count + 1, error) || !FS_NEW(all->rows, table->row_count, error) ||
+    for (uint32_t row = 0; row < table->row_count; row++)
+        if (!fs_groups_add(&all->rows, instance_of(table, row), row, error))
+            return false;
+    if (!fs_groups_seal(&all->rows, all->count, error) ||
         !FS_NEW(all->items, table->row_count, error) ||
         !FS_NEW(all->viewing_times, all->count, error))
         return false;
-    for (uint32_t row = 0; row < table->row_count; row++)
-        all->ends[instance_of(table, row) + 1]++;
-    for (uint32_t i = 0; i < all->count; i++)
-        all->ends[i + 1] += all->ends[i];
-    for (uint32_t row = 0; row < table->row_count; row++) {
-        const uint32_t place = all->ends[instance_of(table, row)]++;
-        all->rows[place] = row;
+    for (uint32_t place = 0; place < table->row_count; place++) {
+        const uint32_t row = all->rows.ids[place];
         all->items[place] = (fs_skp_item){table->columns[PROBABILITY].numbers[row],
                                           table->columns[RETRIEVAL_TIME].numbers[row]};
     }
@@ -82,15 +80,15 @@ static bool find_viewing_times(const instances *all, double given, fs_error *err
     for (uint32_t i = 0, place = 0; i < all->count; i++) {
         double time = given;
         bool agreed = true;
-        for (; agreed && place < all->ends[i]; place++) {
-            const double cell = cells ? cells[all->rows[place]] : NAN;
+        for (; agreed && place < all->rows.starts[i + 1]; place++) {
+            const double cell = cells ? cells[all->rows.ids[place]] : NAN;
             time = isnan(time) ? cell : time;
             agreed = isnan(cell) || cell == time;
         }
         if (!agreed || isnan(time)) {
             fs_error_set(error, FS_BAD_INPUT, "the viewing_time %s",
                          agreed ? "is empty" : "differs from the one above in the same instance");
-            fs_table_blame(table, all->rows[place - 1], error);
+            fs_table_blame(table, all->rows.ids[place - 1], error);
             return false;
         }
         all->viewing_times[i] = time;
@@ -101,10 +99,10 @@ static bool find_viewing_times(const instances *all, double given, fs_error *err
 static bool solve_one(const request *self, const instances *all, uint32_t instance,
                       fs_skp_plan *plan, fs_answer_writer *writer, fs_error *error)
 {
-    const uint32_t first = instance > 0 ? all->ends[instance - 1] : 0;
+    const uint32_t first = all->rows.starts[instance];
     const fs_skp_problem problem = {
         .items = all->items + first,
-        .count = all->ends[instance] - first,
+        .count = fs_group_size(&all->rows, instance),
         .viewing_time = all->viewing_times[instance],
         .method = (fs_skp_method)self->method,
         .deadline = fs_clock_now() + self->time_limit,
@@ -114,7 +112,7 @@ static bool solve_one(const request *self, const instances *all, uint32_t instan
     fs_answer answer = {0};
     if (writer->many)
         fs_put_span(&answer.facts, "instance",
-                    fs_table_name(all->table, INSTANCE, all->rows[first]));
+                    fs_table_name(all->table, INSTANCE, all->rows.ids[first]));
     fs_put_text(&answer.facts, "method", fs_skp_method_names[self->method]);
     fs_put_real(&answer.facts, "viewing_time", problem.viewing_time);
     fs_put_real(&answer.facts, "gain", plan->gain);
@@ -124,7 +122,7 @@ static bool solve_one(const request *self, const instances *all, uint32_t instan
     fs_put_real(&answer.facts, "upper_bound", plan->optimal ? NAN : plan->upper_bound);
     for (uint32_t i = 0; i < plan->count; i++)
         fs_answer_choose(&answer,
-                         fs_table_name(all->table, ITEM, all->rows[first + plan->order[i]]));
+                         fs_table_name(all->table, ITEM, all->rows.ids[first + plan->order[i]]));
     return fs_write_answer(writer, &answer, error);
 }
 
@@ -142,8 +140,7 @@ static bool solve(void *settings, const fs_table *table, fs_answer_writer *write
     if (ok)
         fs_end_answers(writer);
     fs_skp_plan_free(&plan);
-    fs_free(all.ends);
-    fs_free(all.rows);
+    fs_groups_free(&all.rows);
     fs_free(all.items);
     fs_free(all.viewing_times);
     return ok;

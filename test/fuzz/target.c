@@ -1,13 +1,13 @@
 /* The libFuzzer target. Each input goes through detection, and then through one reader by force, so
  * that every reader also meets bytes that it would never have bid on. Beyond not crashing, a trace
  * that loads must convert to a CSV file that loads to the same references. */
-#include "base/memory.h"
+#include "fuzz/target.h"
+
 #include "trace/convert.h"
 #include "trace/format.h"
 #include "trace/statistics.h"
 #include "trace/timing.h"
 
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -19,14 +19,6 @@ typedef struct {
     FILE *stream;
     char path[32];
 } memory_file;
-
-static void require(bool condition, const char *what)
-{
-    if (!condition) {
-        fprintf(stderr, "fuzz target: %s\n", what);
-        abort();
-    }
-}
 
 static memory_file open_memory_file(void)
 {
@@ -106,5 +98,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     options.bad_lines = FS_BAD_LINES_SKIP;
     try_reading(input.path, options);
     fclose(input.stream);
+    fuzz_profile((fs_span){(const char *)data, size});
     return 0;
 }
