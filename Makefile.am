@@ -77,7 +77,9 @@ libcore_la_SOURCES = \
 	src/trace/formats/strace_files.c src/trace/formats/strace_files.h \
 	src/trace/formats/strace_processes.c src/trace/formats/strace_processes.h \
 	src/trace/formats/strace_syntax.c src/trace/formats/strace_syntax.h \
-	src/trace/formats/tencent.c src/trace/formats/vscsi.c
+	src/trace/formats/tencent.c src/trace/formats/vscsi.c \
+	src/web/predictor.c src/web/predictor.h src/web/preload.c src/web/preload.h \
+	src/web/site.c src/web/site.h
 
 if HAVE_CMOCKA
 check_LTLIBRARIES = libsupport.la

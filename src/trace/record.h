@@ -21,6 +21,8 @@ typedef enum {
     FS_HAS_RUNS = 1 << 5,        /* they count blocks, and `length` need not be 1 */
     FS_HAS_OBJECT_SIZE = 1 << 6, /* the keys are objects, each with a size of its own */
     FS_HAS_NAMES = 1 << 7,       /* a key need not be a number */
+    FS_IS_LOG =
+        1 << 8, /* web requests: each has a time, a client, a URL for its name, and a size */
 } fs_feature;
 
 /* The spans are valid only until the next record is read. */

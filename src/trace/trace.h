@@ -36,6 +36,11 @@ typedef struct {
     fs_wide epoch;        /* the time of the first record in the file */
     uint64_t *sizes;      /* by position, in an object trace */
 
+    /* A log always has these, and its times and sizes. */
+    uint32_t *clients; /* by position */
+    uint32_t client_count;
+    uint16_t *statuses; /* by position */
+
     uint32_t *next_use;  /* by position: where its block is referenced again, or FS_NEVER */
     uint32_t *first_use; /* by block */
     fs_block *successor; /* by block: the one after it in its file, or FS_NO_BLOCK */
