@@ -65,8 +65,10 @@ const cli_option cli_reading_options[] = {
      parse_columns, READING(columns)},
     {"time-unit", 0, "UNIT", "of a CSV file's times: s, ms, us, ns, 100ns (s)", parse_time_unit,
      READING(time_unit)},
-    {"bad-lines", 0, "fail|skip", "stop at a bad line, or skip and count it (fail)",
+    {"bad-lines", 0, "fail|skip", "stop at a bad line, or skip and count it (fail; in logs, skip)",
      .parse = parse_bad_lines},
+    {"merge", 0, NULL, "read all the files as one web log, such as a log and its rotations",
+     cli_flag, READING(merge)},
     {"threads", 'j', "N", "threads for reading and for runs (the cores available)", parse_threads,
      READING(threads)},
     {0},
@@ -78,6 +80,18 @@ fs_read_options cli_read_options(void)
     options.threads = fs_available_cores();
     options.listener = cli_listener();
     return options;
+}
+
+static cli_operands merged_inputs;
+
+void cli_merge_inputs(fs_read_options *options, cli_operands *operands)
+{
+    if (!options->merge || operands->count < 2)
+        return;
+    merged_inputs = *operands;
+    options->more_paths = operands->at + 1;
+    options->more_path_count = operands->count - 1;
+    operands->count = 1;
 }
 
 static bool choose_style(cli_destination *destination, fs_style style, fs_error *error)
@@ -108,13 +122,19 @@ const cli_option cli_output_options[] = {
     {0},
 };
 
+static bool would_replace_any(const char *path, cli_operands inputs)
+{
+    for (size_t i = 0; i < inputs.count; i++)
+        if (fs_would_replace(path, inputs.at[i]))
+            return true;
+    return false;
+}
+
 fs_output *cli_open_output(const char *path, cli_operands inputs, fs_error *error)
 {
-    for (size_t i = 0; i < inputs.count; i++) {
-        if (fs_would_replace(path, inputs.at[i])) {
-            fs_error_set(error, FS_BAD_USAGE, "%s is an input too; write to another file", path);
-            return NULL;
-        }
+    if (would_replace_any(path, inputs) || would_replace_any(path, merged_inputs)) {
+        fs_error_set(error, FS_BAD_USAGE, "%s is an input too; write to another file", path);
+        return NULL;
     }
     return fs_output_open(path, error);
 }

@@ -11,6 +11,10 @@
 extern const cli_option cli_reading_options[];
 fs_read_options cli_read_options(void);
 
+/* Under --merge, leaves the first operand, and has the others read after it. Call it before
+ * cli_open_output, which goes on refusing to replace any of them. */
+void cli_merge_inputs(fs_read_options *options, cli_operands *operands);
+
 typedef struct {
     fs_style style;
     const char *path;

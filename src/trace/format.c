@@ -7,6 +7,7 @@ static const fs_format *const formats[] = {
     &fs_arc_format,      &fs_vscsi_format,   &fs_msr_format,
     &fs_spc_format,      &fs_alibaba_format, &fs_tencent_format,
     &fs_blkparse_format, &fs_fio_format,     &fs_strace_format,
+    &fs_clf_format,
 };
 
 enum { SAMPLE_SIZE = 64 << 10 };
@@ -100,6 +101,7 @@ static bool peek_lines(fs_reader *reader)
         fs_span line;
         if (fs_sample_line(&rest, &line))
             return true;
+        reader->is_empty = everything;
         if (everything)
             return FS_FAIL(reader->error, FS_BAD_INPUT, "the trace is empty: no references");
     }

@@ -25,7 +25,7 @@ const fs_role_names fs_roles[FS_COLUMN_ROLES] = {
                        "the same in 512-byte sectors"},
     [FS_COLUMN_SIZE] = {"size",
                         "size length len bytes nbytes sizebytes lengthbytes iosize requestsize "
-                        "reqsize objsize objectsize",
+                        "reqsize objsize objectsize bodybytessent bytessent scbytes responsesize",
                         "", "of a request, or beside `block` of an object, in bytes"},
     [FS_COLUMN_SECTORS] = {"sectors",
                            "sectors nsectors nrsectors numsectors sectorcount sizesectors "
@@ -35,6 +35,16 @@ const fs_role_names fs_roles[FS_COLUMN_ROLES] = {
                                "beside `block`: so many blocks from that one on"},
     [FS_COLUMN_SERVICE] = {"service", "service servicetime latency responsetime",
                            "response duration", "how long the device took, in the unit of time"},
+    [FS_COLUMN_CLIENT] =
+        {"client", "client clientip clientid cip ip ipaddress remoteaddr remoteip remotehost",
+         "user userid visitor session sessionid",
+         "in a log: who asked; without it, `host` is taken"},
+    [FS_COLUMN_URL] = {"url", "url uri requesturi requesturl csuri csuristem", "path page",
+                       "what was asked for; it makes the file a web log"},
+    [FS_COLUMN_METHOD] = {"method", "method requestmethod httpmethod csmethod verb", "",
+                          "in a log: only GET is kept"},
+    [FS_COLUMN_STATUS] = {"status", "status statuscode httpstatus responsecode scstatus",
+                          "response code", "in a log: 200, 206 and 304 are kept"},
 };
 
 /* Roles that say the same thing in different units: a file may have only one of each set. */
@@ -79,8 +89,17 @@ static uint64_t drop_time_unit(fs_span *cell)
     return unit;
 }
 
+typedef enum { FOR_BLOCKS = 1, FOR_LOGS = 2, FOR_EITHER = 3 } purpose;
+
+static purpose purpose_of(fs_role role)
+{
+    if (role == FS_COLUMN_TIME || role == FS_COLUMN_HOST || role == FS_COLUMN_SIZE)
+        return FOR_EITHER;
+    return role < FS_COLUMN_CLIENT ? FOR_BLOCKS : FOR_LOGS;
+}
+
 /* FS_COLUMN_ROLES for a cell that names none. */
-static fs_role role_of(fs_span cell, bool last_resort)
+static fs_role role_of(fs_span cell, purpose wanted, bool last_resort)
 {
     fs_span bare = cell;
     drop_time_unit(&bare);
@@ -88,7 +107,7 @@ static fs_role role_of(fs_span cell, bool last_resort)
     for (; role < FS_COLUMN_ROLES; role++) {
         const bool timed = role == FS_COLUMN_TIME || role == FS_COLUMN_SERVICE;
         const char *names = last_resort ? fs_roles[role].last_resort : fs_roles[role].synonyms;
-        if (fs_heading_is_among(timed ? bare : cell, names))
+        if (purpose_of(role) & wanted && fs_heading_is_among(timed ? bare : cell, names))
             break;
     }
     return role;
@@ -110,7 +129,7 @@ static bool parse_choice(fs_span text, choice *chosen, fs_error *error)
             error, FS_BAD_USAGE,
             "--columns wants ROLE=NUMBER or ROLE=NAME, as in time=2,offset=5, not '%.*s'",
             FS_QUOTE(name));
-    *chosen = (choice){.role = role_of(name, false), .heading = fs_span_trim(text)};
+    *chosen = (choice){.role = role_of(name, FOR_EITHER, false), .heading = fs_span_trim(text)};
     if (chosen->role == FS_COLUMN_ROLES) {
         fs_spelling spelling = {.typed = name};
         for (fs_role role = 0; role < FS_COLUMN_ROLES; role++)
@@ -177,8 +196,8 @@ size_t fs_count_headings(const fs_fields *header, const char *columns)
 {
     size_t count = 0;
     for (size_t i = 0; i < header->filled; i++)
-        count += role_of(header->at[i], false) != FS_COLUMN_ROLES ||
-                 role_of(header->at[i], true) != FS_COLUMN_ROLES;
+        count += role_of(header->at[i], FOR_EITHER, false) != FS_COLUMN_ROLES ||
+                 role_of(header->at[i], FOR_EITHER, true) != FS_COLUMN_ROLES;
     fs_span rest = choices_in(columns);
     fs_error ignored;
     choice chosen;
@@ -188,12 +207,12 @@ size_t fs_count_headings(const fs_fields *header, const char *columns)
 }
 
 /* Gives out the roles that are still open. Two columns that want the same one are an error. */
-static bool apply_header(const fs_fields *header, bool last_resort, fs_layout *layout,
-                         fs_error *error)
+static bool apply_header(const fs_fields *header, purpose wanted, bool last_resort,
+                         fs_layout *layout, fs_error *error)
 {
     const fs_layout settled = *layout;
     for (size_t i = 0; i < header->filled; i++) {
-        const fs_role role = role_of(header->at[i], last_resort);
+        const fs_role role = role_of(header->at[i], wanted, last_resort);
         if (role == FS_COLUMN_ROLES || is_taken(&settled, i + 1) || rival_column(&settled, role))
             continue;
         const uint16_t rival = rival_column(layout, role);
@@ -216,11 +235,49 @@ static uint64_t unit_of(const fs_fields *header, uint16_t column)
     return drop_time_unit(&cell);
 }
 
-bool fs_assign_roles(const fs_fields *header, const char *columns, fs_layout *layout,
-                     fs_error *error)
+static bool has_heading(const fs_fields *header, const char *names)
 {
-    if (!apply_choices(header, columns, layout, error) ||
-        !apply_header(header, false, layout, error) || !apply_header(header, true, layout, error))
+    for (size_t i = 0; i < header->filled; i++)
+        if (fs_heading_is_among(header->at[i], names))
+            return true;
+    return false;
+}
+
+/* `chosen` holds what --columns says. A path or a page is a URL only beside an HTTP column. */
+static bool is_log(const fs_fields *header, const fs_layout *chosen)
+{
+    if (chosen->column[FS_COLUMN_URL])
+        return true;
+    for (fs_role role = FS_COLUMN_BLOCK; role <= FS_COLUMN_LBN; role++)
+        if (chosen->column[role] || has_heading(header, fs_roles[role].synonyms))
+            return false;
+    return has_heading(header, fs_roles[FS_COLUMN_URL].synonyms) ||
+           (has_heading(header, fs_roles[FS_COLUMN_URL].last_resort) &&
+            (has_heading(header, fs_roles[FS_COLUMN_STATUS].synonyms) ||
+             has_heading(header, fs_roles[FS_COLUMN_METHOD].synonyms)));
+}
+
+static bool assign_log_roles(const fs_fields *header, fs_layout *layout, fs_error *error)
+{
+    uint16_t *column = layout->column;
+    if (!apply_header(header, FOR_LOGS, false, layout, error))
+        return false;
+    if (!column[FS_COLUMN_CLIENT]) {
+        column[FS_COLUMN_CLIENT] = column[FS_COLUMN_HOST];
+        column[FS_COLUMN_HOST] = 0;
+    }
+    if (!apply_header(header, FOR_LOGS, true, layout, error))
+        return false;
+    return (column[FS_COLUMN_TIME] && column[FS_COLUMN_URL]) ||
+           FS_FAIL(
+               error, FS_BAD_INPUT,
+               "a web log needs a time and a URL; name them with --columns, such as time=1,url=3");
+}
+
+static bool assign_block_roles(const fs_fields *header, fs_layout *layout, fs_error *error)
+{
+    if (!apply_header(header, FOR_BLOCKS, false, layout, error) ||
+        !apply_header(header, FOR_BLOCKS, true, layout, error))
         return false;
     const uint16_t *column = layout->column;
     if (!rival_column(layout, FS_COLUMN_BLOCK))
@@ -231,7 +288,23 @@ bool fs_assign_roles(const fs_fields *header, const char *columns, fs_layout *la
         return FS_FAIL(error, FS_BAD_INPUT,
                        "the columns mix blocks with bytes or sectors; say which is which with "
                        "--columns, such as lbn=2,sectors=3");
-    layout->time_unit = unit_of(header, column[FS_COLUMN_TIME]);
-    layout->service_unit = unit_of(header, column[FS_COLUMN_SERVICE]);
+    return true;
+}
+
+bool fs_assign_roles(const fs_fields *header, const char *columns, fs_layout *layout,
+                     fs_error *error)
+{
+    if (!apply_choices(header, columns, layout, error))
+        return false;
+    const purpose wanted = is_log(header, layout) ? FOR_LOGS : FOR_BLOCKS;
+    for (fs_role role = 0; role < FS_COLUMN_ROLES; role++)
+        if (layout->column[role] && !(purpose_of(role) & wanted))
+            return FS_FAIL(error, FS_BAD_USAGE,
+                           "--columns names a %s, which a table %s a url does not use",
+                           fs_roles[role].name, wanted == FOR_LOGS ? "with" : "without");
+    if (!(wanted == FOR_LOGS ? assign_log_roles : assign_block_roles)(header, layout, error))
+        return false;
+    layout->time_unit = unit_of(header, layout->column[FS_COLUMN_TIME]);
+    layout->service_unit = unit_of(header, layout->column[FS_COLUMN_SERVICE]);
     return true;
 }

@@ -27,7 +27,7 @@ bool fs_trace_block_named(fs_trace *trace, fs_span text, fs_block *block, fs_err
                        "'%.*s' is in no file of the trace; write FILE:BLOCK, such as '%s:0'",
                        FS_QUOTE(text), fs_names_get(&trace->files, 0).at);
     fs_key key = {.space = fs_space(file, false)};
-    if (!fs_parse_integer(text, &key.number)) {
+    if (trace->origin.features & FS_IS_LOG || !fs_parse_integer(text, &key.number)) {
         uint32_t name;
         if (!fs_names_add(&trace->names, text, &name, error))
             return false;

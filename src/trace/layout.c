@@ -107,7 +107,7 @@ static fs_verdict parse_times(const fs_row_parser *parser, fs_record *record)
     if (layout->column[FS_COLUMN_TIME]) {
         const fs_span text = cell(parser, FS_COLUMN_TIME);
         if (!fs_parse_scaled(text, point, layout->time_unit, &record->time) &&
-            !fs_parse_iso8601(text, &record->time))
+            !fs_parse_iso8601(text, &record->time) && !fs_parse_log_time(text, &record->time))
             return FS_BAD("the time is neither a number from 0 nor an ISO 8601 date and time",
                           text);
     }
@@ -150,6 +150,24 @@ static fs_verdict parse_file(fs_row_parser *parser, fs_record *record)
         record->file = (fs_span){parser->label, length};
     }
     return FS_USED;
+}
+
+static fs_span optional_cell(const fs_row_parser *parser, fs_role role)
+{
+    return parser->layout.column[role] ? fs_field_unguard(cell(parser, role)) : (fs_span){NULL, 0};
+}
+
+static fs_verdict parse_web_request(fs_row_parser *parser, fs_record *record)
+{
+    const fs_log_entry entry = {
+        .client = optional_cell(parser, FS_COLUMN_CLIENT),
+        .method = optional_cell(parser, FS_COLUMN_METHOD),
+        .host = optional_cell(parser, FS_COLUMN_HOST),
+        .url = optional_cell(parser, FS_COLUMN_URL),
+        .status = optional_cell(parser, FS_COLUMN_STATUS),
+        .bytes = optional_cell(parser, FS_COLUMN_SIZE),
+    };
+    return fs_parse_log_entry(&entry, &parser->url, record);
 }
 
 static fs_verdict check_shape(const fs_row_parser *parser, fs_span line)
@@ -207,6 +225,8 @@ fs_verdict fs_parse_row(void *row_parser, fs_span line, fs_record *record)
     fs_verdict verdict = check_shape(parser, line);
     if (verdict.kind == FS_LINE_USED)
         verdict = parse_times(parser, record);
+    if (verdict.kind == FS_LINE_USED && parser->layout.column[FS_COLUMN_URL])
+        return parse_web_request(parser, record);
     if (verdict.kind == FS_LINE_USED)
         verdict = parse_extent(parser, record);
     if (verdict.kind == FS_LINE_USED)
@@ -225,6 +245,8 @@ uint32_t fs_layout_features(const fs_layout *layout)
         [FS_COLUMN_LBN] = FS_HAS_BYTES,       [FS_COLUMN_BLOCK_COUNT] = FS_HAS_RUNS,
         [FS_COLUMN_SERVICE] = FS_HAS_SERVICE,
     };
+    if (layout->column[FS_COLUMN_URL])
+        return FS_LOG_FEATURES;
     uint32_t features = 0;
     for (fs_role role = 0; role < FS_COLUMN_ROLES; role++)
         features |= layout->column[role] ? feature_of[role] : 0;

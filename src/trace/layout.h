@@ -5,7 +5,7 @@
 
 #include "base/number.h"
 #include "io/fields.h"
-#include "trace/format.h"
+#include "trace/log.h"
 
 typedef enum {
     FS_COLUMN_TIME,
@@ -20,6 +20,10 @@ typedef enum {
     FS_COLUMN_SECTORS,
     FS_COLUMN_BLOCK_COUNT,
     FS_COLUMN_SERVICE,
+    FS_COLUMN_CLIENT, /* this and the rest are for logs alone */
+    FS_COLUMN_URL,
+    FS_COLUMN_METHOD,
+    FS_COLUMN_STATUS,
     FS_COLUMN_ROLES,
 } fs_role;
 
@@ -49,6 +53,7 @@ typedef struct {
     size_t headings_allowed; /* lines that may yet be passed over if they look like such */
     fs_fields fields;
     char label[FS_LONGEST_LABEL];
+    fs_url url;
 } fs_row_parser;
 
 fs_verdict fs_parse_row(void *row_parser, fs_span line, fs_record *record);

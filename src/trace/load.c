@@ -14,6 +14,7 @@ typedef struct {
     uint32_t keep;
     fs_mapper *mapper;
     uint32_t last_file;
+    fs_names clients; /* only their numbers outlive the loading */
 } loader;
 
 static bool find_file(loader *self, fs_span label, fs_error *error)
@@ -46,6 +47,16 @@ static bool keep_request(fs_trace *trace, const fs_record *record, uint64_t coun
     return true;
 }
 
+static bool keep_client(loader *self, const fs_record *record, fs_error *error)
+{
+    fs_trace *trace = self->trace;
+    const uint64_t count = trace->origin.references;
+    if (!FS_RESERVE(trace->clients, count, error) || !FS_RESERVE(trace->statuses, count, error))
+        return false;
+    trace->statuses[count - 1] = record->status;
+    return fs_names_add(&self->clients, record->client, &trace->clients[count - 1], error);
+}
+
 static bool add_record(void *argument, const fs_record *record, uint64_t first, uint64_t count,
                        fs_error *error)
 {
@@ -61,10 +72,13 @@ static bool add_record(void *argument, const fs_record *record, uint64_t first, 
             return false;
         key.number = name;
     }
-    if (self->keep & FS_KEEP_TIMES && features & FS_HAS_TIME &&
+    if (features & FS_IS_LOG && !keep_client(self, record, error))
+        return false;
+    const uint32_t keep = features & FS_IS_LOG ? FS_KEEP_TIMES | FS_KEEP_SIZES : self->keep;
+    if (keep & FS_KEEP_TIMES && features & FS_HAS_TIME &&
         !keep_request(trace, record, count, error))
         return false;
-    if (self->keep & FS_KEEP_SIZES && features & FS_HAS_OBJECT_SIZE) {
+    if (keep & FS_KEEP_SIZES && features & FS_HAS_OBJECT_SIZE) {
         if (!FS_RESERVE(trace->sizes, trace->origin.references, error))
             return false;
         trace->sizes[trace->origin.references - 1] = record->object_size;
@@ -114,6 +128,8 @@ bool fs_trace_load(fs_trace *trace, const char *path, const fs_read_options *opt
         self.mapper && fs_read_records(path, options, sink, &trace->origin, error) &&
         (fs_mapper_finish(self.mapper, error) || FS_FAIL_IN(error, "%s: ", trace->origin.name));
     fs_mapper_destroy(self.mapper);
+    trace->client_count = self.clients.count;
+    fs_names_free(&self.clients);
     trace->length = (uint32_t)trace->origin.references;
     trace->distinct = trace->block_count = trace->ids.count;
     return loaded && notice_twin_files(trace, options->listener, error);
@@ -127,6 +143,8 @@ void fs_trace_free(fs_trace *trace)
     fs_names_free(&trace->names);
     fs_free(trace->requests);
     fs_free(trace->sizes);
+    fs_free(trace->clients);
+    fs_free(trace->statuses);
     fs_free(trace->next_use);
     fs_free(trace->first_use);
     fs_free(trace->successor);

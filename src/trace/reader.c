@@ -1,9 +1,10 @@
 #include "trace/reader.h"
 
 #include "base/number.h"
-#include "trace/format.h"
+#include "trace/log.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 enum { LINES_BETWEEN_REPORTS = 1 << 16 };
 
@@ -17,6 +18,10 @@ static void count_lines(fs_reader *reader, uint64_t before)
 /* Takes as many of `*count` references as --limit allows. */
 static bool count_references(fs_reader *reader, uint64_t *count)
 {
+    if (reader->options->more_path_count > 0 && !(reader->origin->features & FS_IS_LOG))
+        return FS_FAIL(reader->error, FS_BAD_USAGE,
+                       "--merge joins web logs, and this is not one (read as %s)",
+                       reader->format->name);
     uint64_t *references = &reader->origin->references;
     *count = FS_MIN(*count, reader->options->limit - *references);
     if (*count > FS_MOST_REFERENCES - *references)
@@ -74,6 +79,13 @@ static bool stop_at(const fs_reader *reader, uint64_t number, fs_verdict verdict
     return false;
 }
 
+static bool skips_bad_lines(const fs_reader *reader)
+{
+    if (reader->options->bad_lines == FS_BAD_LINES_AS_USUAL)
+        return reader->origin->features & FS_IS_LOG;
+    return reader->options->bad_lines == FS_BAD_LINES_SKIP;
+}
+
 bool fs_reader_accept(fs_reader *reader, uint64_t number, fs_verdict verdict, fs_record *record)
 {
     if (verdict.kind == FS_LINE_USED)
@@ -81,7 +93,7 @@ bool fs_reader_accept(fs_reader *reader, uint64_t number, fs_verdict verdict, fs
     if (verdict.kind == FS_LINE_USED)
         return pass_on(reader, record);
     if (verdict.kind == FS_LINE_BAD) {
-        if (reader->options->bad_lines != FS_BAD_LINES_SKIP)
+        if (!skips_bad_lines(reader))
             return stop_at(reader, number, verdict);
         reader->origin->bad_lines++;
     }
@@ -162,30 +174,52 @@ static bool read_input(fs_reader *reader, const char *path)
         fs_input_open(reader->input, path, reader->options->threads > 1, reader->error);
     origin->name = reader->input->name;
     origin->compression = reader->input->compression;
-    if (!opened || !fs_detect_format(reader))
+    if (!opened)
         return false;
+    /* A log that has just been rotated is empty. */
+    if (!fs_detect_format(reader))
+        return reader->is_empty && reader->options->more_path_count > 0;
     origin->format = reader->format->name;
     origin->features = reader->format->features;
+    origin->detail[0] = '\0';
     reader->lines.window = reader->input->window;
     if (!reader->format->read(reader))
         return false;
-
     fs_tally_report(&reader->tally, origin->name, fs_format_noun(reader->format),
                     reader->lines.number, reader->options->listener);
-    if (origin->references == 0)
-        return FS_FAIL(reader->error, FS_BAD_INPUT, "the trace holds no references (read as %s)",
-                       origin->format);
     return true;
 }
 
-bool fs_read_records(const char *path, const fs_read_options *options, fs_sink sink,
-                     fs_origin *origin, fs_error *error)
+static bool read_file(const char *path, const fs_read_options *options, fs_sink sink,
+                      fs_origin *origin, fs_error *error)
 {
-    *origin = (fs_origin){.block_size = options->block_size};
     fs_input input;
     fs_reader reader = {
         .options = options, .input = &input, .sink = sink, .origin = origin, .error = error};
     const bool read = read_input(&reader, path);
     fs_input_close(&input);
     return read || FS_FAIL_IN(error, "%s: ", origin->name);
+}
+
+bool fs_read_records(const char *path, const fs_read_options *options, fs_sink sink,
+                     fs_origin *origin, fs_error *error)
+{
+    *origin = (fs_origin){.block_size = options->block_size};
+    if (!read_file(path, options, sink, origin, error))
+        return false;
+    const fs_origin first = *origin;
+    for (size_t i = 0; i < options->more_path_count && origin->references < options->limit; i++)
+        if (!read_file(options->more_paths[i], options, sink, origin, error))
+            return false;
+    origin->name = first.name;
+    origin->compression = first.compression;
+    if (origin->references == 0)
+        return FS_FAIL(error, FS_BAD_INPUT, "%s: the trace holds no references (read as %s)",
+                       origin->name, origin->format ? origin->format : "empty");
+    if (options->more_path_count > 0) {
+        origin->features = FS_LOG_FEATURES;
+        snprintf(origin->detail, sizeof origin->detail, "%zu files merged",
+                 options->more_path_count + 1);
+    }
+    return true;
 }

@@ -18,6 +18,7 @@ typedef struct {
     fs_span sample; /* the start of the input, in whole lines; valid until something is read */
     fs_sink sink;
     fs_origin *origin;
+    bool is_empty; /* detection found nothing but filler */
     fs_tally tally;
     fs_error *error;
 } fs_reader;

@@ -31,8 +31,10 @@ typedef struct {
     uint64_t service; /* nanoseconds, or FS_NO_SERVICE */
     uint64_t start, length;
     uint64_t object_size;
-    fs_span name; /* if not empty, it stands in place of `start` */
-    fs_span file; /* host, device and file in one label */
+    fs_span name;    /* if not empty, it stands in place of `start` */
+    fs_span file;    /* host, device and file in one label */
+    fs_span client;  /* in a log */
+    uint16_t status; /* likewise */
     bool is_write;
 } fs_record;
 
@@ -44,6 +46,9 @@ typedef struct {
     uint64_t limit;     /* references; UINT64_MAX for all */
     bool reads_only;
     enum { FS_BAD_LINES_AS_USUAL, FS_BAD_LINES_FAIL, FS_BAD_LINES_SKIP } bad_lines;
+    bool merge;              /* the user wants several files read as one log */
+    char *const *more_paths; /* those that follow the first */
+    size_t more_path_count;
     uint32_t threads;
     const fs_listener *listener;
 } fs_read_options;

@@ -39,7 +39,9 @@ static bool sort(fs_trace *trace, fs_error *error)
 {
     qsort(trace->requests, trace->origin.records, sizeof *trace->requests, compare_requests);
     if (!reorder(trace, &trace->blocks, sizeof *trace->blocks, error) ||
-        !reorder(trace, &trace->sizes, sizeof *trace->sizes, error))
+        !reorder(trace, &trace->sizes, sizeof *trace->sizes, error) ||
+        !reorder(trace, &trace->clients, sizeof *trace->clients, error) ||
+        !reorder(trace, &trace->statuses, sizeof *trace->statuses, error))
         return false;
     uint32_t first = 0;
     for (size_t i = 0; i < trace->origin.records; i++) {
@@ -65,7 +67,7 @@ bool fs_trace_sort_by_time(fs_trace *trace, const fs_listener *listener, fs_erro
     uint64_t zero = 0;
     for (size_t i = 0; i < gaps; i++)
         zero += trace->requests[i + 1].time == trace->requests[i].time;
-    if (2 * zero > gaps)
+    if (2 * zero > gaps && !(trace->origin.features & FS_IS_LOG))
         fs_notify(listener,
                   "%s: the timestamps are too coarse for the times to mean much: %s of the gaps "
                   "are zero",

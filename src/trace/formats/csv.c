@@ -140,6 +140,9 @@ static bool read_csv(fs_reader *reader)
         fs_notify(options->listener,
                   "%s: no size column, so each row is one block; --columns size=N names one",
                   reader->origin->name);
+    if (reader->origin->features & FS_IS_LOG)
+        fs_notice_missing_columns(reader, layout->column[FS_COLUMN_CLIENT],
+                                  layout->column[FS_COLUMN_SIZE]);
     return fs_read_lines(reader, fs_parse_row, &parser);
 }
 
