@@ -34,6 +34,7 @@ FETCHSIM_OPTIONAL([zstd], [HAVE_ZSTD], [zstd.h], [zstd], [ZSTD_compressStream2],
 FETCHSIM_OPTIONAL([xz], [HAVE_LZMA], [lzma.h], [lzma], [lzma_code], [liblzma-dev])
 FETCHSIM_OPTIONAL([bzip2], [HAVE_BZIP2], [bzlib.h], [bz2], [BZ2_bzDecompress], [libbz2-dev])
 
+FETCHSIM_OPTIONAL([jansson], [HAVE_JANSSON], [jansson.h], [jansson], [json_loadb], [libjansson-dev])
 FETCHSIM_OPTIONAL([clp], [HAVE_CLP], [coin/Clp_C_Interface.h], [Clp], [Clp_newModel],
                   [coinor-libclp-dev])
 

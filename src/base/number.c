@@ -239,3 +239,9 @@ fs_numeral fs_format_duration(uint64_t nanoseconds)
     static const char *const units[] = {" ns", " us", " ms", " s"};
     return format_in_units(nanoseconds, 1000, units, FS_COUNT(units), 3);
 }
+
+fs_numeral fs_format_bandwidth(uint64_t bits_per_second)
+{
+    static const char *const units[] = {" bit/s", " kbit/s", " Mbit/s", " Gbit/s"};
+    return format_in_units(bits_per_second, 1000, units, FS_COUNT(units), 3);
+}

@@ -27,12 +27,13 @@ typedef struct {
 } fs_numeral;
 
 fs_numeral fs_format_integer(uint64_t value);
-fs_numeral fs_format_count(uint64_t value);             /* 1,234,567 */
-fs_numeral fs_format_billionths(fs_wide value);         /* 1.25: exact, no trailing zeros */
-fs_numeral fs_format_fixed(double value, int decimals); /* 1.250 */
-fs_numeral fs_format_percent(double share);             /* 12.5% */
-fs_numeral fs_format_bytes(uint64_t bytes);             /* 1.5 MiB */
-fs_numeral fs_format_duration(uint64_t nanoseconds);    /* 8 ms */
+fs_numeral fs_format_count(uint64_t value);               /* 1,234,567 */
+fs_numeral fs_format_billionths(fs_wide value);           /* 1.25: exact, no trailing zeros */
+fs_numeral fs_format_fixed(double value, int decimals);   /* 1.250 */
+fs_numeral fs_format_percent(double share);               /* 12.5% */
+fs_numeral fs_format_bytes(uint64_t bytes);               /* 1.5 MiB */
+fs_numeral fs_format_bandwidth(uint64_t bits_per_second); /* 56 kbit/s */
+fs_numeral fs_format_duration(uint64_t nanoseconds);      /* 8 ms */
 
 enum { FS_DATA_DIGITS = 12, FS_READABLE_DIGITS = 6 };
 

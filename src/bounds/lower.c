@@ -81,7 +81,7 @@ bool fs_simulate_as(const fs_setup *setup, const fs_replacer *replacer,
     return fs_simulate(&changed, accounts, error);
 }
 
-bool fs_find_lower_bounds(const fs_setup *setup, fs_lower_bounds *bounds, fs_error *error)
+static bool find_for_slots(const fs_setup *setup, fs_lower_bounds *bounds, fs_error *error)
 {
     const uint64_t fetch_time = setup->device.fetch_time;
     relaxation self = {.setup = setup, .position = setup->warmup, .depth = fs_most_cached(setup)};
@@ -101,9 +101,20 @@ bool fs_find_lower_bounds(const fs_setup *setup, fs_lower_bounds *bounds, fs_err
     return ran && count_phases(setup, &bounds->phases, error);
 }
 
+/* MIN is not the best where sizes differ, but no cache does better than one that holds everything.
+ */
+bool fs_find_lower_bounds(const fs_setup *setup, fs_lower_bounds *bounds, fs_error *error)
+{
+    fs_setup in_slots = *setup;
+    in_slots.capacity = fs_most_cached(setup);
+    in_slots.capacity_in_bytes = false;
+    in_slots.work.sizes = NULL;
+    return find_for_slots(&in_slots, bounds, error);
+}
+
 bool fs_theorems_apply(const fs_setup *setup)
 {
-    return !setup->work.durations && setup->warmup == 0;
+    return !setup->capacity_in_bytes && !setup->work.durations && setup->warmup == 0;
 }
 
 uint64_t fs_apply_theorem(const fs_setup *setup, uint64_t aggressive, fs_lower_bounds *bounds)

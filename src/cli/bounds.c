@@ -57,6 +57,9 @@ static bool analyse(request *self, const fs_subject *subject, fs_analysis *analy
                     fs_error *error)
 {
     const fs_setup setup = fs_subject_setup(subject, 0, 0, 0);
+    if (setup.capacity_in_bytes)
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "the theorems are for blocks of one size; give -k as a count or a share");
     if (!fs_analyse(&setup, self->grid.policies, &self->options, analysis, error))
         return false;
     for (size_t i = 0; i < analysis->check_count; i++)
@@ -80,7 +83,7 @@ static bool report(request *self, FILE *stream, fs_error *error)
               fs_subject_open(&subject, path, &self->reading, &self->grid, error) &&
               fs_subject_choose_speedup(&subject, FS_BILLION, error) &&
               analyse(self, &subject, &analysis, error);
-    ok = cli_close_output(self->events.output, ok, error) && ok &&
+    ok = cli_events_close(&self->events, ok, error) && ok &&
          fs_write_analysis(path, &subject, &analysis, self->destination.style, stream, error);
     fs_subject_close(&subject);
     return ok;

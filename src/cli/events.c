@@ -3,10 +3,16 @@
 #include "io/replacement.h"
 #include "report/results.h"
 
-static void write_event(void *context, const fs_trace *trace, const fs_fetch *fetch)
+static void write_event(void *context, const fs_trace *trace, uint32_t client,
+                        const fs_fetch *fetch)
 {
-    const cli_events *self = context;
-    fs_write_event(trace, self->model, fetch, fs_output_stream(self->output));
+    cli_events *self = context;
+    const bool log = trace->origin.features & FS_IS_LOG;
+    FILE *stream = fs_output_stream(self->output);
+    if (!self->headed)
+        fs_write_events_header(log, stream);
+    self->headed = true;
+    fs_write_event(trace, log ? FS_WEB : self->model, client, fetch, stream);
 }
 
 bool cli_events_open(cli_events *events, fs_grid *grid, cli_operands traces,
@@ -19,9 +25,16 @@ bool cli_events_open(cli_events *events, fs_grid *grid, cli_operands traces,
     events->output = cli_open_output(events->path, traces, error);
     if (!events->output)
         return false;
-    fs_write_events_header(fs_output_stream(events->output));
+
     events->model = grid->model;
     grid->fetch_starts = write_event;
     grid->context = events;
     return true;
+}
+
+bool cli_events_close(cli_events *events, bool succeeded, fs_error *error)
+{
+    if (events->output && !events->headed)
+        fs_write_events_header(false, fs_output_stream(events->output));
+    return cli_close_output(events->output, succeeded, error);
 }

@@ -2,16 +2,16 @@
 
 #include "base/memory.h"
 #include "base/spelling.h"
-#include "policy/registry.h"
+#include "web/oracles.h"
 
 typedef struct {
     fs_model model; /* the one that its spelling selects */
     uint64_t time;
 } typed_fetch_time;
 
-static bool parse_policy(fs_span text, void *into, fs_error *error)
+bool cli_policy(fs_span text, void *into, fs_error *error)
 {
-    return fs_parse_policy(text, into, error);
+    return fs_parse_policy(fs_any_policy_at, text, into, error);
 }
 
 bool cli_cache(fs_span text, void *into, fs_error *error)
@@ -53,7 +53,7 @@ static bool parse_model(fs_span text, void *into, fs_error *error)
     return true;
 }
 
-static bool parse_warmup(fs_span text, void *into, fs_error *error)
+bool cli_leading_part(fs_span text, void *into, fs_error *error)
 {
     fs_amount *warmup = into;
     return (fs_parse_amount(text, warmup) && warmup->kind != FS_AMOUNT_BYTES &&
@@ -64,8 +64,8 @@ static bool parse_warmup(fs_span text, void *into, fs_error *error)
 #define LIST_OF(type, field) .offset = offsetof(cli_grid, field), .item_size = sizeof(type)
 
 const cli_option cli_cache_options[] = {
-    {"cache", 'k', "LIST", "819 blocks, 64MiB, or 10% of the distinct blocks (10%)", cli_cache,
-     LIST_OF(fs_amount, caches)},
+    {"cache", 'k', "LIST", "819 blocks or objects, 64MiB, or 10% of the distinct ones (10%)",
+     cli_cache, LIST_OF(fs_amount, caches)},
     {"fetch-time", 'F', "LIST",
      "a whole number of reference times selects the simplified model; a duration (8ms) or "
      "'recorded' the realistic one (10)",
@@ -79,12 +79,13 @@ const cli_option cli_comparison_options[] = {
     {"policy", 'p', "LIST",
      "names from 'fetchsim list', with any parameters: lru-throttled:limit=0.25 (the eight of Cao "
      "et al.)",
-     parse_policy, LIST_OF(fs_policy, policies)},
-    {"model", 0, "NAME", "simplified or realistic (as -F implies)", .parse = parse_model},
+     cli_policy, LIST_OF(fs_policy, policies)},
+    {"model", 0, "NAME", "simplified, realistic or web (as -F and the trace imply)",
+     .parse = parse_model},
     {"cpu-speedup", 0, "LIST", "divides reference times in the realistic model (1)", parse_speedup,
      LIST_OF(uint64_t, speedups)},
-    {"warmup", 0, "N", "replay the first N references, or N%, without counting them", parse_warmup,
-     .offset = offsetof(cli_grid, warmup)},
+    {"warmup", 0, "N", "replay the first N references, or N%, without counting them",
+     cli_leading_part, .offset = offsetof(cli_grid, warmup)},
     {"bound", 0, NULL, "find the time that no policy can beat, and the gap to it (on without -p)",
      cli_flag, .offset = offsetof(cli_grid, bound)},
     {"no-bound", 0, NULL, "do not", cli_flag, .offset = offsetof(cli_grid, no_bound)},
@@ -106,7 +107,7 @@ static bool resolve_model(cli_grid *asked, fs_error *error)
         return false;
     for (size_t i = 0; i < asked->typed_fetch_times.count; i++) {
         asked->fetch_times[i] = typed[i].time;
-        if (typed[i].model != asked->model)
+        if (typed[i].model != asked->model && asked->model != FS_WEB)
             return FS_FAIL(error, FS_BAD_USAGE,
                            "%s: -F takes whole numbers in the simplified model, and durations or "
                            "'recorded' in the realistic one",
@@ -123,9 +124,11 @@ static bool resolve_model(cli_grid *asked, fs_error *error)
 
 bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
 {
-    const bool bound = !asked->no_bound && (asked->bound || asked->policies.count == 0);
+    asked->policies_given = asked->policies.count > 0;
+    asked->fetch_time_given = asked->typed_fetch_times.count > 0;
+    const bool bound = !asked->no_bound && (asked->bound || !asked->policies_given);
     const char *fetch_time = asked->model == FS_REALISTIC ? "recorded" : "10";
-    if (!fall_back(&asked->policies, sizeof(fs_policy), parse_policy, FS_PAPER_POLICIES, error) ||
+    if (!fall_back(&asked->policies, sizeof(fs_policy), cli_policy, FS_PAPER_POLICIES, error) ||
         !fall_back(&asked->caches, sizeof(fs_amount), cli_cache, "10%", error) ||
         !fall_back(&asked->typed_fetch_times, sizeof(typed_fetch_time), parse_fetch_time,
                    fetch_time, error) ||

@@ -9,7 +9,7 @@
 typedef struct {
     cli_list policies, caches, typed_fetch_times, speedups, preload;
     fs_amount warmup;
-    bool bound, no_bound, model_given;
+    bool bound, no_bound, model_given, policies_given, fetch_time_given;
     fs_model model;
     uint64_t *fetch_times;
 } cli_grid;
@@ -18,7 +18,9 @@ typedef struct {
 extern const cli_option cli_cache_options[];
 extern const cli_option cli_comparison_options[];
 
-cli_parser cli_cache; /* fs_amount */
+cli_parser cli_policy;       /* fs_policy */
+cli_parser cli_cache;        /* fs_amount */
+cli_parser cli_leading_part; /* fs_amount: a count, or a share below the whole */
 
 /* Fills in the defaults and checks that the options agree. The grid points into `asked`. */
 bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error);

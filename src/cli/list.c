@@ -1,9 +1,9 @@
 #include "cli/commands.h"
 #include "io/codec.h"
 #include "policy/parameters.h"
-#include "policy/registry.h"
 #include "report/text.h"
 #include "trace/headings.h"
+#include "web/oracles.h"
 
 enum { LONGEST_TEXT = 1024 };
 
@@ -72,7 +72,7 @@ static void put_policies(catalogue *self)
 {
     char names[4 * LONGEST_TEXT] = "";
     fs_policy policy;
-    for (size_t i = 0; fs_policy_at(i, &policy); i++) {
+    for (size_t i = 0; fs_any_policy_at(i, &policy); i++) {
         const size_t used = strlen(names);
         snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", policy.name);
         char parameters[LONGEST_TEXT] = "";
@@ -104,6 +104,14 @@ static void put_prefetchers(catalogue *self)
         put_half(self, "prefetcher", &fs_prefetcher_at(i)->info);
 }
 
+static void put_oracles(catalogue *self)
+{
+    const fs_policy_info *const all[] = {&fs_pr.info,     &fs_skp.info, &fs_kp.info,
+                                         &fs_ranked.info, &fs_ncp.info, &fs_perfect.info};
+    for (size_t i = 0; i < FS_COUNT(all); i++)
+        put_half(self, "for logs", all[i]);
+}
+
 static void put_formats(catalogue *self)
 {
     for (size_t i = 0; fs_format_at(i); i++)
@@ -130,8 +138,8 @@ static void put_codecs(catalogue *self)
 
 static bool write_catalogue(fs_style style, FILE *stream, fs_error *error)
 {
-    static void (*const sections[])(catalogue *) = {put_replacers, put_prefetchers, put_formats,
-                                                    put_columns, put_codecs};
+    static void (*const sections[])(catalogue *) = {put_replacers, put_prefetchers, put_oracles,
+                                                    put_formats,   put_columns,     put_codecs};
     catalogue self = {.style = style, .stream = stream};
     put_policies(&self);
     for (size_t i = 0; i < FS_COUNT(sections); i++) {

@@ -2,11 +2,12 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/events.h"
-#include "cli/grid_options.h"
+#include "cli/log_options.h"
 #include "report/results.h"
 
 typedef struct {
     cli_grid asked;
+    cli_log_grid web;
     fs_read_options reading;
     cli_destination destination;
     cli_events events;
@@ -24,13 +25,18 @@ static const cli_option own_options[] = {
 
 static bool open_events(request *self, fs_error *error)
 {
-    const size_t runs = self->traces.count * fs_grid_size(&self->grid);
+    const size_t runs =
+        self->traces.count * FS_MAX(fs_grid_size(&self->grid), fs_grid_size(&self->web.grid));
     if (self->events.path && runs > 1)
         return FS_FAIL(error, FS_BAD_USAGE,
                        "--events records one run, and this is %zu; give one trace, and one value "
                        "each to -p, -k and -F",
                        runs);
-    return cli_events_open(&self->events, &self->grid, self->traces, &self->destination, error);
+    if (!cli_events_open(&self->events, &self->grid, self->traces, &self->destination, error))
+        return false;
+    self->web.grid.fetch_starts = self->grid.fetch_starts;
+    self->web.grid.context = self->grid.context;
+    return true;
 }
 
 /* Nothing is printed until every trace has run, so a failure leaves no partial result. */
@@ -41,7 +47,7 @@ static bool compare(request *self, FILE *stream, fs_error *error)
     bool ok = open_events(self, error) && FS_NEW(studies, count, error);
     for (size_t i = 0; ok && i < count; i++)
         ok = fs_study_run(&studies[i], self->traces.at[i], &self->reading, &self->grid, error);
-    ok = cli_close_output(self->events.output, ok, error);
+    ok = cli_events_close(&self->events, ok, error);
 
     const fs_style style = self->destination.style;
     ok = ok && (style == FS_AS_TABLE ? fs_write_comparisons(studies, count, stream, error)
@@ -54,10 +60,11 @@ static bool compare(request *self, FILE *stream, fs_error *error)
 
 static bool run(const cli_command *command, int argc, char **argv, fs_error *error)
 {
-    request self = {.reading = cli_read_options()};
+    request self = {.web = cli_log_defaults(), .reading = cli_read_options()};
     const cli_group groups[] = {
         {"Runs (every combination of the lists is run)", cli_cache_options, &self.asked},
         {NULL, cli_comparison_options, &self.asked},
+        {"Web logs", cli_log_options, &self.web},
         CLI_READING(&self.reading),
         CLI_OUTPUT(&self.destination),
         {NULL, own_options, &self},
@@ -65,10 +72,12 @@ static bool run(const cli_command *command, int argc, char **argv, fs_error *err
     };
     fs_output *output = NULL;
     if (cli_parse(command, groups, argc, argv, &self.traces, error) &&
-        cli_grid_resolve(&self.asked, &self.grid, error))
+        cli_grid_resolve(&self.asked, &self.grid, error) &&
+        cli_log_grid_resolve(&self.web, &self.asked, &self.grid, error))
         output = cli_open_output(self.destination.path, self.traces, error);
     const bool ok = output && compare(&self, fs_output_stream(output), error);
     cli_grid_free(&self.asked);
+    cli_log_grid_free(&self.web);
     return cli_close_output(output, ok, error);
 }
 
@@ -79,9 +88,9 @@ const cli_command cli_run = {
     .most_operands = SIZE_MAX,
     .summary = "Compare policies over cache sizes and fetch times",
     .details = "A trace may be compressed; - is standard input. Defaults are in brackets.",
-    .examples =
-        "  fetchsim run app.trace.gz\n"
-        "  fetchsim run app.trace.gz -p aggressive,lru-obl -k 819,10% -F 3,10 --csv\n"
-        "  fetchsim run timed.csv -k 6.4MB --block-size 8KiB -F 8ms --cpu-speedup 1,2,4,8\n",
+    .examples = "  fetchsim run app.trace.gz\n"
+                "  fetchsim run app.trace.gz -p aggressive,lru-obl -k 819,10% -F 3,10 --csv\n"
+                "  fetchsim run timed.csv -k 6.4MB --block-size 8KiB -F 8ms --cpu-speedup 1,2,4,8\n"
+                "  fetchsim run access.log.gz -k 5MiB --bandwidth 56kbit,1Mbit --latency 100ms\n",
     .run = run,
 };

@@ -6,6 +6,11 @@
 
 fs_numeral fs_format_parameter(const fs_parameter *parameter, double value)
 {
+    if (parameter->choices) {
+        fs_numeral word;
+        snprintf(word.text, sizeof word.text, "%s", parameter->choices[(size_t)value]);
+        return word;
+    }
     if (parameter->whole)
         return fs_format_integer((uint64_t)value);
     return fs_format_billionths((fs_wide)llround(value * (double)FS_BILLION));
@@ -13,6 +18,12 @@ fs_numeral fs_format_parameter(const fs_parameter *parameter, double value)
 
 static bool parse_value(const fs_parameter *parameter, fs_span text, double *value, fs_error *error)
 {
+    if (parameter->choices) {
+        size_t place;
+        const bool known = fs_choose(text, parameter->choices, parameter->name, &place, error);
+        *value = (double)place;
+        return known;
+    }
     fs_wide billionths;
     if (fs_parse_scaled(text, '.', FS_BILLION, &billionths) &&
         (!parameter->whole || billionths % FS_BILLION == 0)) {

@@ -63,10 +63,10 @@ bool fs_policy_at(size_t index, fs_policy *policy)
     return false;
 }
 
-static bool find_policy(fs_span name, fs_policy *policy, fs_error *error)
+static bool find_policy(fs_policy_list *known, fs_span name, fs_policy *policy, fs_error *error)
 {
     fs_spelling spelling = {.typed = name};
-    for (size_t i = 0; fs_policy_at(i, policy); i++) {
+    for (size_t i = 0; known(i, policy); i++) {
         fs_policy spelt_out = *policy;
         name_by_halves(&spelt_out);
         if (fs_spelling_offer(&spelling, policy->name) || fs_span_is(name, spelt_out.name))
@@ -77,9 +77,9 @@ static bool find_policy(fs_span name, fs_policy *policy, fs_error *error)
     return false;
 }
 
-bool fs_parse_policy(fs_span text, fs_policy *policy, fs_error *error)
+bool fs_parse_policy(fs_policy_list *known, fs_span text, fs_policy *policy, fs_error *error)
 {
     fs_span name = {"", 0};
     fs_span_split(&text, ':', &name);
-    return find_policy(name, policy, error) && fs_set_parameters(policy, text, error);
+    return find_policy(known, name, policy, error) && fs_set_parameters(policy, text, error);
 }

@@ -14,12 +14,13 @@ extern const fs_prefetcher fs_demand, fs_obl, fs_sensible, fs_throttled, fs_aggr
 /* Each returns NULL, or false, past the last. */
 const fs_replacer *fs_replacer_at(size_t index);
 const fs_prefetcher *fs_prefetcher_at(size_t index);
-bool fs_policy_at(size_t index, fs_policy *policy);
+typedef bool fs_policy_list(size_t index, fs_policy *policy);
+fs_policy_list fs_policy_at;
 
 /* The pair, with its usual name and its parameters at their presets. */
 fs_policy fs_policy_of(const fs_replacer *replacer, const fs_prefetcher *prefetcher);
 
 /* NAME or NAME:PARAMETER=VALUE:..., in any letter case. */
-bool fs_parse_policy(fs_span text, fs_policy *policy, fs_error *error);
+bool fs_parse_policy(fs_policy_list *known, fs_span text, fs_policy *policy, fs_error *error);
 
 #endif

@@ -24,15 +24,22 @@ void fs_write_origin(const fs_origin *origin, uint32_t distinct, FILE *stream)
 static void write_setting(const fs_study *study, const fs_result *result, FILE *stream)
 {
     const fs_model model = study->grid->model;
-    fprintf(stream, "\nCache %s %s (%s), ", fs_format_count(result->capacity).text,
-            fs_item_noun(&study->origin),
-            fs_format_percent((double)result->capacity / study->distinct).text);
-    if (model == FS_SIMPLIFIED)
-        fprintf(stream, "fetch time %s", fs_format_count(result->fetch_time).text);
+    if (result->capacity_in_bytes)
+        fprintf(stream, "\nCache %s", fs_format_bytes(result->capacity).text);
     else
-        fprintf(stream, "fetch time %s, CPU speed-up %s",
+        fprintf(stream, "\nCache %s %s (%s)", fs_format_count(result->capacity).text,
+                fs_item_noun(&study->origin),
+                fs_format_percent((double)result->capacity / study->distinct).text);
+    if (model == FS_SIMPLIFIED)
+        fprintf(stream, ", fetch time %s", fs_format_count(result->fetch_time).text);
+    else if (model == FS_REALISTIC)
+        fprintf(stream, ", fetch time %s, CPU speed-up %s",
                 fs_format_duration(result->fetch_time).text,
                 fs_format_billionths(result->speedup).text);
+    else
+        fprintf(stream, " a client, %s, latency %s",
+                fs_format_bandwidth(result->link.bandwidth).text,
+                fs_format_duration(result->link.latency).text);
     fprintf(stream, ", %s model\n\n", fs_model_names[model]);
 }
 
@@ -51,8 +58,8 @@ static int compare_elapsed(const void *left, const void *right)
 {
     const fs_result *a = left;
     const fs_result *b = right;
-    if (a->accounts.elapsed != b->accounts.elapsed)
-        return a->accounts.elapsed < b->accounts.elapsed ? -1 : 1;
+    if (a->elapsed != b->elapsed)
+        return a->elapsed < b->elapsed ? -1 : 1;
     return (a->policy > b->policy) - (a->policy < b->policy);
 }
 
@@ -64,43 +71,68 @@ static const fs_result *find_baseline(const fs_result *results, size_t count)
     return NULL;
 }
 
+static void put_times(const fs_grid *grid, const fs_result *result, const fs_result *baseline,
+                      uint64_t shortest, fs_sheet *sheet)
+{
+    const fs_accounts *accounts = &result->accounts;
+    const bool seconds = grid->model != FS_SIMPLIFIED;
+    fs_put_number(sheet, seconds ? "elapsed s" : "elapsed",
+                  format_time(grid->model, accounts->elapsed, shortest));
+    if (baseline)
+        fs_put_number(sheet, "saving",
+                      fs_format_percent(1 - (double)result->elapsed / (double)baseline->elapsed));
+    if (grid->bound)
+        fs_put_number(sheet, "gap",
+                      fs_format_percent(fs_gap(accounts->elapsed, result->lower_bound)));
+    fs_put_number(sheet, seconds ? "stall s" : "stall",
+                  format_time(grid->model, accounts->stall, shortest));
+    fs_put_number(sheet, "fetches", fs_format_count(accounts->fetches));
+    fs_put_number(sheet, "unused", fs_format_count(accounts->unused_prefetches));
+}
+
+static void put_waits(const fs_result *result, const fs_result *baseline, fs_sheet *sheet)
+{
+    const fs_accounts *accounts = &result->accounts;
+    const double bytes = (double)accounts->bytes_fetched;
+    fs_put_number(sheet, "mean wait ms",
+                  fs_format_fixed((double)accounts->stall / (double)accounts->references / 1e6, 1));
+    if (baseline)
+        fs_put_number(
+            sheet, "saving",
+            fs_format_percent(1 - (double)accounts->stall / (double)baseline->accounts.stall));
+    fs_put_number(sheet, "p95 ms", fs_format_fixed((double)result->p95_wait / 1e6, 1));
+    fs_put_number(sheet, "traffic",
+                  fs_format_bytes((uint64_t)FS_MIN(accounts->bytes_fetched, UINT64_MAX)));
+    if (baseline)
+        fs_put_number(sheet, "times",
+                      fs_format_fixed(bytes / (double)baseline->accounts.bytes_fetched, 2));
+    fs_put_number(sheet, "wasted", fs_format_percent((double)accounts->bytes_wasted / bytes));
+}
+
 static bool write_table(const fs_grid *grid, fs_result *results, FILE *stream, fs_error *error)
 {
-    const fs_model model = grid->model;
-    const size_t count = grid->policy_count;
-    qsort(results, count, sizeof *results, compare_elapsed);
-    const fs_result *baseline = find_baseline(results, count);
+    qsort(results, grid->policy_count, sizeof *results, compare_elapsed);
+    const fs_result *baseline = find_baseline(results, grid->policy_count);
     const uint64_t shortest = results[0].accounts.elapsed;
-    const bool seconds = model != FS_SIMPLIFIED;
     fs_sheet sheet = {0};
-    for (const fs_result *result = results; result < results + count; result++) {
-        const fs_accounts *accounts = &result->accounts;
-        char name[sizeof result->policy->name + 2];
-        snprintf(name, sizeof name, "%s%s", result->policy->name,
-                 fs_policy_needs(result->policy) & FS_NEEDS_FUTURE ? " *" : "");
-        fs_put_text(&sheet, "policy", name);
-        fs_put_number(&sheet, seconds ? "elapsed s" : "elapsed",
-                      format_time(model, accounts->elapsed, shortest));
-        if (baseline)
-            fs_put_number(&sheet, "saving",
-                          fs_format_percent(1 - (double)accounts->elapsed /
-                                                    (double)baseline->accounts.elapsed));
-        if (grid->bound)
-            fs_put_number(&sheet, "gap",
-                          fs_format_percent(fs_gap(accounts->elapsed, result->lower_bound)));
-        fs_put_number(&sheet, seconds ? "stall s" : "stall",
-                      format_time(model, accounts->stall, shortest));
-        fs_put_number(&sheet, "fetches", fs_format_count(accounts->fetches));
-        fs_put_number(&sheet, "unused", fs_format_count(accounts->unused_prefetches));
+    for (const fs_result *result = results; result < results + grid->policy_count; result++) {
+        fs_put_format(&sheet, "policy", "%s%s", result->policy->name,
+                      fs_policy_needs(result->policy) & FS_NEEDS_FUTURE ? " *" : "");
+        if (grid->model == FS_WEB)
+            put_waits(result, baseline, &sheet);
+        else
+            put_times(grid, result, baseline, shortest, &sheet);
         fs_put_number(&sheet, "missed",
-                      fs_format_percent((double)accounts->misses / (double)accounts->references));
+                      fs_format_percent((double)result->accounts.misses /
+                                        (double)result->accounts.references));
         fs_end_row(&sheet);
     }
     if (!fs_sheet_finish(&sheet, FS_AS_TABLE, stream, error))
         return false;
     if (grid->bound)
         fprintf(stream, "\nNo policy can finish in less than %s%s.\n",
-                format_time(model, results->lower_bound, shortest).text, seconds ? " s" : "");
+                format_time(grid->model, results->lower_bound, shortest).text,
+                grid->model == FS_SIMPLIFIED ? "" : " s");
     return true;
 }
 
@@ -108,7 +140,13 @@ static bool write_study(const fs_study *study, fs_result *sorted, FILE *stream, 
 {
     const fs_grid *grid = study->grid;
     fs_write_origin(&study->origin, study->distinct, stream);
-    if (study->warmup > 0)
+    if (grid->model == FS_WEB)
+        fs_write_line(
+            stream,
+            "%s clients. The first %s requests train the predictor, and the other %s are measured.",
+            fs_format_count(study->clients).text, fs_format_count(study->warmup).text,
+            fs_format_count(study->origin.references - study->warmup).text);
+    else if (study->warmup > 0)
         fprintf(stream, "The first %s references are a warm-up, and not counted.\n",
                 fs_format_count(study->warmup).text);
     for (size_t first = 0; first < fs_grid_size(grid); first += grid->policy_count) {
@@ -127,24 +165,35 @@ static void write_legend(const fs_study *study, FILE *stream)
     uint32_t needs = 0;
     for (size_t i = 0; i < grid->policy_count; i++)
         needs |= fs_policy_needs(&grid->policies[i]);
+    const bool web = grid->model == FS_WEB;
+    const char *saving = web ? "saving and times: wait and traffic against lru-demand. "
+                             : "saving: elapsed time against lru-demand. ";
     fs_write_line(stream,
-                  "%s%s%s%sunused: prefetches never referenced. missed: references that waited.",
+                  "%s%s%s%s%s: prefetches never referenced. missed: references that waited.",
                   needs & FS_NEEDS_FUTURE ? "* needs to know the future. " : "",
                   grid->model == FS_SIMPLIFIED ? "A reference takes one time unit. " : "",
-                  find_baseline(study->results, grid->policy_count)
-                      ? "saving: elapsed time against lru-demand. "
-                      : "",
-                  grid->bound ? "gap: above the lower bound. " : "");
+                  find_baseline(study->results, grid->policy_count) ? saving : "",
+                  grid->bound ? "gap: above the lower bound. " : "", web ? "wasted" : "unused");
+}
+
+static bool write_sorted(const fs_study *study, FILE *stream, fs_error *error)
+{
+    fs_result *sorted;
+    const bool written = FS_NEW(sorted, study->grid->policy_count, error) &&
+                         write_study(study, sorted, stream, error);
+    fs_free(sorted);
+    return written;
 }
 
 bool fs_write_comparisons(const fs_study *studies, size_t count, FILE *stream, fs_error *error)
 {
-    fs_result *sorted;
-    bool written = FS_NEW(sorted, studies->grid->policy_count, error);
-    for (size_t i = 0; written && i < count; i++)
-        written = write_study(&studies[i], sorted, stream, error);
-    if (written)
-        write_legend(studies, stream);
-    fs_free(sorted);
-    return written;
+    for (size_t i = 0; i < count; i++) {
+        if (!write_sorted(&studies[i], stream, error))
+            return false;
+        if (i + 1 == count || studies[i + 1].grid != studies[i].grid) {
+            write_legend(&studies[i], stream);
+            fputs(i + 1 < count ? "\n" : "", stream);
+        }
+    }
+    return true;
 }

@@ -16,10 +16,12 @@ bool fs_write_comparisons(const fs_study *studies, size_t count, FILE *stream, f
 void fs_write_origin(const fs_origin *origin, uint32_t distinct, FILE *stream);
 
 /* Exact: time units, or seconds. */
-fs_numeral fs_format_time(fs_model model, uint64_t time);
+fs_numeral fs_format_time(fs_model model, fs_wide time);
 
-/* A schedule as CSV, a row a fetch. The trace needs its `keys`. */
-void fs_write_events_header(FILE *stream);
-void fs_write_event(const fs_trace *trace, fs_model model, const fs_fetch *fetch, FILE *stream);
+/* A schedule as CSV, a row a fetch and one for each victim past its first. The trace needs its
+ * `keys`. */
+void fs_write_events_header(bool log, FILE *stream);
+void fs_write_event(const fs_trace *trace, fs_model model, uint32_t client, const fs_fetch *fetch,
+                    FILE *stream);
 
 #endif

@@ -6,7 +6,8 @@
 #include "trace/trace.h"
 
 typedef struct {
-    uint64_t fetch_time; /* at least 1 */
+    uint64_t fetch_time;      /* at least 1; with `by_block`, the longest of those */
+    const uint64_t *by_block; /* NULL when all fetches take the same time */
 } fs_device_model;
 
 typedef struct {
@@ -29,8 +30,14 @@ FS_INLINE bool fs_device_can_start(const fs_device *device)
 FS_INLINE uint64_t fs_device_start(fs_device *device, fs_block block, uint64_t now)
 {
     device->in_flight = block;
-    device->done_at = now + device->model.fetch_time;
+    device->done_at =
+        now + (device->model.by_block ? device->model.by_block[block] : device->model.fetch_time);
     return device->done_at;
+}
+
+FS_INLINE uint64_t fs_device_busy_for(const fs_device *device, uint64_t now)
+{
+    return device->in_flight == FS_NO_BLOCK ? 0 : device->done_at - now;
 }
 
 FS_INLINE bool fs_device_ends_by(const fs_device *device, uint64_t time)

@@ -12,130 +12,170 @@
 
 enum { FS_LOOK_AHEAD = 16 }; /* references between warming a block's state and using it */
 
-FS_INLINE fs_block fs_loop_make_room(fs_timeline *t, const fs_replacer *replacer, fs_block spared)
+/* What a copy of the loop is compiled for. */
+typedef struct {
+    const fs_replacer *replacer;
+    const fs_prefetcher *prefetcher; /* NULL to fetch on demand only */
+    bool sized;                      /* the workload has sizes */
+} fs_loop;
+
+FS_INLINE uint64_t fs_loop_weight(const fs_timeline *t, fs_loop loop, fs_block block)
 {
-    if (t->occupied < t->setup.capacity) {
-        t->occupied++;
-        return FS_NO_BLOCK;
-    }
-    const fs_block victim = replacer->evict(t->replacer_state, spared);
-    if (t->speculative > 0 && t->presence[victim] != FS_CACHED)
-        t->speculative--;
+    return loop.sized ? fs_weight(&t->setup, block) : 1;
+}
+
+FS_INLINE bool fs_loop_caches(const fs_timeline *t, fs_loop loop, fs_block block)
+{
+    return !loop.sized || fs_is_cacheable(&t->setup, block);
+}
+
+FS_INLINE fs_block fs_loop_evict(fs_timeline *t, fs_loop loop)
+{
+    const fs_block victim =
+        loop.replacer->evict(t->replacer_state, t->setup.work.blocks[t->cursor]);
+    if (loop.prefetcher || loop.sized)
+        t->speculative -= t->presence[victim] != FS_CACHED;
     t->presence[victim] = FS_ABSENT;
+    t->occupied -= fs_loop_weight(t, loop, victim);
     return victim;
 }
 
-FS_INLINE void fs_loop_start_fetch(fs_timeline *t, const fs_replacer *replacer, fs_block block,
-                                   bool prefetch)
+FS_INLINE void fs_loop_make_room(fs_timeline *t, fs_loop loop, fs_fetch *fetch)
 {
-    if (replacer->expect)
-        replacer->expect(t->replacer_state, block);
-    const fs_block victim = fs_loop_make_room(t, replacer, t->setup.work.blocks[t->cursor]);
-    const uint64_t end = fs_device_start(&t->device, block, t->now);
+    if (loop.replacer->expect)
+        loop.replacer->expect(t->replacer_state, fetch->block, t->cursor);
+    const uint64_t weight = fs_loop_weight(t, loop, fetch->block);
+    if (t->occupied > t->setup.capacity - weight)
+        fetch->victim = fs_loop_evict(t, loop);
+    while (loop.sized && t->occupied > t->setup.capacity - weight)
+        t->more_victims[fetch->more_count++] = fs_loop_evict(t, loop);
+    t->occupied += weight;
+}
+
+FS_INLINE void fs_loop_start_fetch(fs_timeline *t, fs_loop loop, fs_block block, bool prefetch)
+{
+    fs_fetch fetch = {t->now, 0, block, FS_NO_BLOCK, t->cursor, prefetch, t->more_victims, 0};
+    if (fs_loop_caches(t, loop, block))
+        fs_loop_make_room(t, loop, &fetch);
+    fetch.end = fs_device_start(&t->device, block, t->now);
     t->presence[block] = FS_IN_FLIGHT;
-    t->accounts.fetches++;
-    t->accounts.prefetches += prefetch;
-    t->accounts.unused_prefetches += prefetch;
     t->speculative += prefetch;
+    fs_count_fetch(&t->accounts, prefetch, loop.sized ? t->setup.work.sizes[block] : 0);
     if (FS_UNLIKELY(t->setup.observer.fetch_starts)) {
-        const fs_fetch fetch = {t->now, end, block, victim, t->cursor, prefetch};
-        t->setup.observer.fetch_starts(t->setup.observer.context, &fetch);
+        const fs_fetch shown = fetch; /* so that `fetch` itself need never be in memory */
+        t->setup.observer.fetch_starts(t->setup.observer.context, &shown);
     }
 }
 
-FS_INLINE void fs_loop_end_fetch(fs_timeline *t, const fs_replacer *replacer, bool prefetch)
+FS_INLINE void fs_loop_end_fetch(fs_timeline *t, fs_loop loop, bool prefetch)
 {
     const fs_block block = fs_device_finish(&t->device, &t->now);
     fs_presence presence = FS_CACHED;
     if (prefetch) /* fetches end in order, so the warm-up's last ends before any is counted */
         presence = t->accounts.prefetches > 0 ? FS_PREFETCHED : FS_PREFETCHED_WARMING;
     t->presence[block] = presence;
-    replacer->admit(t->replacer_state, block);
+    if (fs_loop_caches(t, loop, block))
+        loop.replacer->admit(t->replacer_state, block);
 }
 
 /* Waits out any prefetch in progress, and then fetches the block if that was not it. */
-FS_INLINE void fs_loop_wait_for(fs_timeline *t, const fs_replacer *replacer, fs_block block,
-                                bool prefetching)
+FS_INLINE void fs_loop_wait_for(fs_timeline *t, fs_loop loop, fs_block block)
 {
     const uint64_t since = t->now;
-    if (prefetching && !fs_device_can_start(&t->device))
-        fs_loop_end_fetch(t, replacer, true);
-    if (!prefetching || fs_is_absent(t, block)) {
-        fs_loop_start_fetch(t, replacer, block, false);
-        fs_loop_end_fetch(t, replacer, false);
+    if (loop.prefetcher && !fs_device_can_start(&t->device))
+        fs_loop_end_fetch(t, loop, true);
+    if (!loop.prefetcher || fs_is_absent(t, block)) {
+        fs_loop_start_fetch(t, loop, block, false);
+        fs_loop_end_fetch(t, loop, false);
     }
     t->accounts.misses++;
     t->accounts.stall += t->now - since;
+    if (loop.sized && t->setup.waits)
+        t->setup.waits[t->cursor] = t->now - since;
 }
 
 /* Returns whether this is the first reference to a prefetched block. */
-FS_INLINE bool fs_loop_claim_prefetch(fs_timeline *t, fs_block block)
+FS_INLINE bool fs_loop_claim_prefetch(fs_timeline *t, fs_loop loop, fs_block block)
 {
     const fs_presence presence = t->presence[block];
     t->presence[block] = FS_CACHED;
     t->accounts.unused_prefetches -= presence == FS_PREFETCHED;
+    if (loop.sized && presence == FS_PREFETCHED)
+        t->accounts.bytes_wasted -= t->setup.work.sizes[block];
     t->speculative -= presence != FS_CACHED;
     return presence != FS_CACHED;
 }
 
-FS_INLINE void fs_loop_offer_device(fs_timeline *t, const fs_replacer *replacer,
-                                    const fs_prefetcher *prefetcher)
+FS_INLINE void fs_loop_offer_device(fs_timeline *t, fs_loop loop, uint64_t room)
 {
-    if (t->setup.capacity == 1) /* the cursor's block has the only slot */
-        return;
     fs_block block;
     do
-        block = prefetcher->propose(t->prefetcher_state, t);
-    while (block != FS_NO_BLOCK && !fs_is_absent(t, block));
+        block = loop.prefetcher->propose(t->prefetcher_state, t);
+    while (block != FS_NO_BLOCK &&
+           (!fs_is_absent(t, block) || fs_loop_weight(t, loop, block) > room));
     if (block != FS_NO_BLOCK)
-        fs_loop_start_fetch(t, replacer, block, true);
+        fs_loop_start_fetch(t, loop, block, true);
 }
 
-/* Keeps the device as busy as the prefetcher wishes until the reference ends. */
-FS_INLINE void fs_loop_prefetch_until(fs_timeline *t, const fs_replacer *replacer,
-                                      const fs_prefetcher *prefetcher, uint64_t end)
+/* Keeps the device as busy as the prefetcher wishes until the reference to `block` ends. */
+FS_INLINE void fs_loop_prefetch_until(fs_timeline *t, fs_loop loop, fs_block block, uint64_t end)
 {
+    const uint64_t pinned = fs_loop_caches(t, loop, block) ? fs_loop_weight(t, loop, block) : 0;
     do {
         if (fs_device_can_start(&t->device))
-            fs_loop_offer_device(t, replacer, prefetcher);
+            fs_loop_offer_device(t, loop, t->setup.capacity - pinned);
         if (!fs_device_ends_by(&t->device, end))
             return;
-        fs_loop_end_fetch(t, replacer, true);
+        fs_loop_end_fetch(t, loop, true);
     } while (t->now < end);
 }
 
-/* `prefetcher` is NULL to fetch on demand only. */
-FS_INLINE void fs_timeline_loop(fs_timeline *timeline, uint32_t until, const fs_replacer *replacer,
-                                const fs_prefetcher *prefetcher)
+FS_INLINE void fs_loop_reference(fs_timeline *t, fs_loop loop)
+{
+    const fs_workload *const work = &t->setup.work;
+    const fs_block block = work->blocks[t->cursor];
+    const bool missed = t->presence[block] < FS_CACHED;
+    if (missed)
+        fs_loop_wait_for(t, loop, block);
+    const bool prefetched =
+        (loop.prefetcher || loop.sized) && fs_loop_claim_prefetch(t, loop, block);
+    if (fs_loop_caches(t, loop, block))
+        loop.replacer->touch(t->replacer_state, block, t->cursor, missed || prefetched);
+    else
+        t->presence[block] = FS_ABSENT;
+
+    const uint64_t end = t->now + (work->durations ? work->durations[t->cursor] : 1);
+    if (loop.prefetcher) {
+        if (loop.prefetcher->observe)
+            loop.prefetcher->observe(t->prefetcher_state, t, block, missed);
+        fs_loop_prefetch_until(t, loop, block, end);
+    }
+    t->now = end;
+}
+
+FS_INLINE void fs_loop_run(fs_timeline *timeline, uint32_t until, fs_loop loop)
 {
     fs_timeline local = *timeline; /* so that the compiler can keep it in registers */
     fs_timeline *const t = &local;
     const fs_workload *const work = &t->setup.work;
     assert(until <= work->length);
-
     for (; t->cursor < until; t->cursor++) {
         if (work->length - t->cursor > FS_LOOK_AHEAD) {
             const uint32_t later = t->cursor + FS_LOOK_AHEAD;
             FS_PREFETCH(&t->presence[work->blocks[later]]);
-            if (replacer->warm)
-                replacer->warm(t->replacer_state, work->blocks[later], later);
+            if (loop.replacer->warm)
+                loop.replacer->warm(t->replacer_state, work->blocks[later], later);
         }
-        const fs_block block = work->blocks[t->cursor];
-        const bool missed = t->presence[block] < FS_CACHED;
-        if (missed)
-            fs_loop_wait_for(t, replacer, block, prefetcher != NULL);
-        const bool prefetched = prefetcher && fs_loop_claim_prefetch(t, block);
-        replacer->touch(t->replacer_state, block, t->cursor, missed || prefetched);
-
-        const uint64_t end = t->now + (work->durations ? work->durations[t->cursor] : 1);
-        if (prefetcher) {
-            if (prefetcher->observe)
-                prefetcher->observe(t->prefetcher_state, t, block, missed);
-            fs_loop_prefetch_until(t, replacer, prefetcher, end);
-        }
-        t->now = end;
+        fs_loop_reference(t, loop);
     }
     *timeline = local;
+}
+
+/* The body of a policy's `advance`, which is used for workloads without sizes. */
+FS_INLINE void fs_timeline_loop(fs_timeline *timeline, uint32_t until, const fs_replacer *replacer,
+                                const fs_prefetcher *prefetcher)
+{
+    fs_loop_run(timeline, until, (fs_loop){replacer, prefetcher, false});
 }
 
 #endif

@@ -14,6 +14,8 @@ typedef enum {
     FS_NEEDS_FUTURE = 1 << 0, /* it looks ahead, so no real system can run it without hints */
     FS_NEEDS_NEXT_USE = 1 << 1,
     FS_NEEDS_SUCCESSORS = 1 << 2,
+    FS_NEEDS_PREDICTOR = 1 << 3, /* it runs only on logs, with the client's browsing as `context` */
+    FS_NEEDS_PRELOAD = 1 << 4,   /* likewise only on logs, from a cache that NCP has filled */
 } fs_need;
 
 enum { FS_MOST_PARAMETERS = 4 };
@@ -24,6 +26,8 @@ typedef struct {
     const char *meaning;
     double preset, least, most;
     bool whole;
+    const char *const
+        *choices; /* if not NULL, the value is a place among these, which end with NULL */
 } fs_parameter;
 
 typedef struct {
@@ -41,8 +45,8 @@ typedef struct fs_replacer {
     bool (*start)(void *self, const fs_setup *setup, fs_error *error);
     void (*stop)(void *self);
 
-    /* Optional: a fetch of this block is starting. Any eviction for it comes next. */
-    void (*expect)(void *self, fs_block incoming);
+    /* Optional: a fetch of this block is starting. Any evictions for it come next. */
+    void (*expect)(void *self, fs_block incoming, uint32_t cursor);
     /* Gives up a cached block other than `spared`. It is only asked when there is one. */
     fs_block (*evict)(void *self, fs_block spared);
     /* The block has arrived, or is preloaded. */

@@ -55,23 +55,35 @@ static bool start_policy(fs_timeline *timeline, fs_error *error)
            timeline->replacer->start(timeline->replacer_state, &timeline->setup, error);
 }
 
+static void preload(fs_timeline *timeline, fs_block block)
+{
+    const fs_setup *setup = &timeline->setup;
+    timeline->occupied += fs_weight(setup, block);
+    assert(timeline->occupied <= setup->capacity);
+    timeline->presence[block] = setup->preload_is_prefetch ? FS_PREFETCHED : FS_CACHED;
+    timeline->speculative += setup->preload_is_prefetch;
+    if (setup->preload_is_prefetch)
+        fs_count_fetch(&timeline->accounts, true, setup->work.sizes[block]);
+    timeline->replacer->admit(timeline->replacer_state, block);
+}
+
 bool fs_timeline_start(fs_timeline *timeline, const fs_setup *setup, fs_error *error)
 {
     *timeline = (fs_timeline){
         .setup = *setup,
         .device = fs_idle_device(setup->device),
-        .occupied = setup->preload_count,
+
         .replacer = setup->policy->replacer,
         .prefetcher = setup->policy->prefetcher,
     };
-    assert(setup->preload_count <= setup->capacity && setup->device.fetch_time > 0);
+    assert(setup->device.fetch_time > 0);
     if (!check_clock(setup, error) || !FS_NEW(timeline->presence, setup->work.block_count, error) ||
+        (setup->capacity_in_bytes &&
+         !FS_NEW(timeline->more_victims, setup->work.block_count, error)) ||
         !start_policy(timeline, error))
         return false;
-    for (uint32_t i = 0; i < setup->preload_count; i++) {
-        timeline->presence[setup->preload[i]] = FS_CACHED;
-        timeline->replacer->admit(timeline->replacer_state, setup->preload[i]);
-    }
+    for (uint32_t i = 0; i < setup->preload_count; i++)
+        preload(timeline, setup->preload[i]);
     return true;
 }
 
@@ -85,6 +97,7 @@ void fs_timeline_stop(fs_timeline *timeline)
         timeline->prefetcher->stop(timeline->prefetcher_state);
     fs_free(timeline->prefetcher_state);
     fs_free(timeline->presence);
+    fs_free(timeline->more_victims);
     *timeline = (fs_timeline){0};
 }
 
@@ -92,7 +105,9 @@ static void replay(fs_timeline *timeline, uint32_t until)
 {
     const fs_prefetcher *prefetcher = timeline->prefetcher->propose ? timeline->prefetcher : NULL;
     const uint32_t from = timeline->cursor;
-    if (prefetcher && prefetcher->advance)
+    if (timeline->setup.work.sizes)
+        fs_loop_run(timeline, until, (fs_loop){timeline->replacer, prefetcher, true});
+    else if (prefetcher && prefetcher->advance)
         prefetcher->advance(timeline, until);
     else if (!prefetcher && timeline->replacer->advance)
         timeline->replacer->advance(timeline, until);

@@ -11,6 +11,7 @@ typedef struct {
     uint32_t length;
     uint32_t block_count;
     const uint64_t *durations; /* by position; NULL when every reference takes 1 */
+    const uint64_t *sizes;     /* by block, in bytes; NULL when they are all alike */
     const uint32_t *next_use, *first_use;
     const fs_block *successor;
     const uint32_t *file_of;
@@ -21,7 +22,9 @@ typedef struct {
     uint64_t start, end;
     fs_block block, victim; /* the victim is FS_NO_BLOCK for a free slot */
     uint32_t cursor;
-    bool prefetch; /* begun before the program was waiting for it */
+    bool prefetch;                /* begun before the program was waiting for it */
+    const fs_block *more_victims; /* where sizes differ, one may not make enough room */
+    uint32_t more_count;
 } fs_fetch;
 
 typedef struct {
@@ -32,19 +35,33 @@ typedef struct {
 struct fs_setup {
     fs_workload work;
     const fs_policy *policy;
-    uint64_t capacity; /* at least 1 */
+    uint64_t capacity;      /* at least 1 */
+    bool capacity_in_bytes; /* and else in blocks; it needs the sizes */
     fs_device_model device;
     const fs_block *preload; /* all different, least recently used first; they must fit */
     uint32_t preload_count;
-    uint32_t warmup; /* references replayed before counting starts */
+    bool preload_is_prefetch; /* with sizes: it is counted as such, but takes no time */
+    uint32_t warmup;          /* references replayed before counting starts */
     fs_observer observer;
+    uint64_t *waits; /* with sizes, may get each miss's wait, by position */
 };
 
 typedef struct {
     uint64_t references, misses;
     uint64_t elapsed, stall;
     uint64_t fetches, prefetches, unused_prefetches;
+    fs_wide bytes_fetched, bytes_wasted; /* with sizes; the second are those of unused prefetches */
 } fs_accounts;
+
+/* A prefetch counts as unused until its block is referenced. */
+FS_INLINE void fs_count_fetch(fs_accounts *accounts, bool prefetch, uint64_t bytes)
+{
+    accounts->fetches++;
+    accounts->prefetches += prefetch;
+    accounts->unused_prefetches += prefetch;
+    accounts->bytes_fetched += bytes;
+    accounts->bytes_wasted += prefetch ? bytes : 0;
+}
 
 /* One byte a block. From FS_CACHED on, a block can be referenced. */
 typedef enum __attribute__((packed)) {
@@ -62,12 +79,12 @@ struct fs_timeline {
     uint64_t now;
     fs_device device;
 
-    fs_presence *presence; /* by block */
-    uint64_t occupied;     /* slots, counting the one that a fetch is filling */
-    uint64_t speculative;  /* prefetched blocks in those slots that await their first reference */
+    fs_presence *presence;  /* by block */
+    uint64_t occupied;      /* of the capacity, counting what a fetch is filling */
+    fs_block *more_victims; /* room for those of one fetch, with a capacity in bytes */
+    uint64_t speculative;   /* prefetched blocks in the cache that await their first reference */
 
-    /* Since the warm-up ended. Until a prefetched block is referenced, it counts as unused. */
-    fs_accounts accounts;
+    fs_accounts accounts;  /* since the warm-up ended */
     uint64_t counted_from; /* a time */
 
     const fs_replacer *replacer;
@@ -78,6 +95,19 @@ struct fs_timeline {
 FS_INLINE bool fs_is_absent(const fs_timeline *timeline, fs_block block)
 {
     return timeline->presence[block] == FS_ABSENT;
+}
+
+/* How much of the capacity a block takes. */
+FS_INLINE uint64_t fs_weight(const fs_setup *setup, fs_block block)
+{
+    return setup->capacity_in_bytes ? setup->work.sizes[block] : 1;
+}
+
+/* A block larger than the whole cache passes through: it is fetched on demand for each reference,
+ * and no replacer hears of it. */
+FS_INLINE bool fs_is_cacheable(const fs_setup *setup, fs_block block)
+{
+    return fs_weight(setup, block) <= setup->capacity;
 }
 
 /* Stop the timeline even if this fails. */
@@ -98,7 +128,8 @@ uint64_t fs_reference_time(const fs_workload *work, uint32_t from);
 /* The most blocks that the cache can ever hold: what a policy must make room for. */
 static inline uint32_t fs_most_cached(const fs_setup *setup)
 {
-    return (uint32_t)FS_MIN(setup->capacity, setup->work.block_count);
+    const uint32_t all = setup->work.block_count;
+    return setup->capacity_in_bytes ? all : (uint32_t)FS_MIN(setup->capacity, all);
 }
 
 #endif

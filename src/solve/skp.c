@@ -86,11 +86,15 @@ static void evaluate(const fs_skp_problem *problem, fs_skp_plan *plan)
     plan->gain -= fmax(exposed, 0) * plan->stretch;
 }
 
+bool fs_skp_plan_reserve(fs_skp_plan *plan, uint32_t count, fs_error *error)
+{
+    return FS_RESERVE(plan->order, count, error) && FS_RESERVE(plan->entries, count, error) &&
+           FS_RESERVE(plan->frames, count, error);
+}
+
 bool fs_skp_solve(const fs_skp_problem *problem, fs_skp_plan *plan, fs_error *error)
 {
-    if (!FS_RESERVE(plan->order, problem->count, error) ||
-        !FS_RESERVE(plan->entries, problem->count, error) ||
-        !FS_RESERVE(plan->frames, problem->count, error))
+    if (!fs_skp_plan_reserve(plan, problem->count, error))
         return false;
     fs_skp_search search = {.problem = problem, .plan = plan, .entries = plan->entries};
     for (uint32_t i = 0; i < problem->count; i++) {

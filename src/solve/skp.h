@@ -46,6 +46,9 @@ typedef struct {
 } fs_skp_plan;
 
 bool fs_skp_solve(const fs_skp_problem *problem, fs_skp_plan *plan, fs_error *error);
+
+/* After this, solving problems of up to `count` items cannot fail. */
+bool fs_skp_plan_reserve(fs_skp_plan *plan, uint32_t count, fs_error *error);
 void fs_skp_plan_free(fs_skp_plan *plan);
 
 #endif

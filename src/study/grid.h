@@ -4,14 +4,29 @@
 
 #include "base/units.h"
 #include "sim/timeline.h"
+#include "solve/profile.h"
+#include "web/site.h"
 
-typedef enum { FS_SIMPLIFIED, FS_REALISTIC } fs_model;
+typedef enum { FS_SIMPLIFIED, FS_REALISTIC, FS_WEB } fs_model;
 
 extern const char *const fs_model_names[]; /* ends with NULL */
 
 #define FS_RECORDED 0 /* as a fetch time: the trace's own mean service time */
 
 typedef struct {
+    const fs_link_model *links; /* in place of the fetch times */
+    fs_amount training;
+    uint64_t visit_timeout, seed;
+    const fs_profile *profiles;
+    uint32_t profile_count, order;
+} fs_web_grid;
+
+typedef struct fs_grid {
+    const struct fs_grid
+        *for_logs;       /* runs in place of this one if the trace is a log; may be NULL */
+    const char *refusal; /* if not NULL, why this grid must not be run */
+    fs_web_grid web;
+
     fs_model model;
     const fs_policy *policies;
     const fs_amount *caches;
@@ -23,7 +38,8 @@ typedef struct {
     bool bound; /* find a lower bound for each setting */
 
     /* For a grid of one run; may be NULL. The trace has its `keys`. */
-    void (*fetch_starts)(void *context, const fs_trace *trace, const fs_fetch *fetch);
+    void (*fetch_starts)(void *context, const fs_trace *trace, uint32_t client,
+                         const fs_fetch *fetch);
     void *context;
 } fs_grid;
 

@@ -61,7 +61,9 @@ static bool run_one(void *context, size_t index, fs_error *error)
         .capacity = setup.capacity,
         .fetch_time = setup.device.fetch_time,
         .speedup = grid->speedups[self->speedup],
+        .capacity_in_bytes = setup.capacity_in_bytes,
         .accounts = timeline.accounts,
+        .elapsed = timeline.accounts.elapsed,
     };
     fs_timeline_stop(&timeline);
     return started;
@@ -92,8 +94,7 @@ static bool run_all(fs_study *study, fs_subject *subject, const fs_read_options 
                     fs_error *error)
 {
     const fs_grid *grid = study->grid;
-    if (!FS_NEW(study->results, fs_grid_size(grid), error))
-        return false;
+
     const size_t settings = grid->cache_count * grid->fetch_time_count;
     batch runs = {.study = study, .subject = subject, .listener = options->listener};
     for (; runs.speedup < grid->speedup_count; runs.speedup++)
@@ -101,7 +102,7 @@ static bool run_all(fs_study *study, fs_subject *subject, const fs_read_options 
             !fs_parallel_for(settings * grid->policy_count, options->threads, run_one, &runs,
                              error) ||
             !fs_parallel_for(grid->bound ? settings : 0, options->threads, bound_one, &runs, error))
-            return FS_FAIL_IN(error, "%s: ", study->origin.name);
+            return false;
     return true;
 }
 
@@ -112,12 +113,15 @@ bool fs_study_run(fs_study *study, const char *path, const fs_read_options *opti
     const bool opened = fs_subject_open(&subject, path, options, grid, error);
     *study = (fs_study){
         .path = path,
-        .grid = grid,
+        .grid = subject.grid,
         .origin = subject.trace.origin,
         .distinct = subject.trace.distinct,
         .warmup = subject.warmup,
     };
-    const bool ran = opened && run_all(study, &subject, options, error);
+    const bool ran =
+        opened && FS_NEW(study->results, fs_grid_size(study->grid), error) &&
+        ((study->grid->model == FS_WEB ? fs_study_log : run_all)(study, &subject, options, error) ||
+         FS_FAIL_IN(error, "%s: ", study->origin.name));
     fs_subject_close(&subject);
     return ran;
 }

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "trace/timing.h"
 
-const char *const fs_model_names[] = {"simplified", "realistic", NULL};
+const char *const fs_model_names[] = {"simplified", "realistic", "web", NULL};
 
 const char *fs_item_noun(const fs_origin *origin)
 {
@@ -55,25 +55,29 @@ bool fs_count_slots(const fs_trace *trace, fs_amount cache, uint64_t *slots, fs_
                    fs_format_bytes(cache.value).text, fs_format_bytes(origin->block_size).text);
 }
 
-static bool resolve_capacity(const fs_subject *subject, fs_amount cache, uint64_t *capacity,
-                             fs_error *error)
+bool fs_subject_counts_bytes(const fs_subject *subject, size_t cache)
 {
-    if (!fs_count_slots(&subject->trace, cache, capacity, error))
-        return false;
-    if (subject->grid->preload_count > *capacity)
-        return FS_FAIL(error, FS_BAD_USAGE, "--preload names %zu blocks, but the cache holds %s",
-                       subject->grid->preload_count, fs_format_count(*capacity).text);
-    return true;
+    return subject->grid->caches[cache].kind == FS_AMOUNT_BYTES &&
+           subject->trace.origin.features & FS_HAS_OBJECT_SIZE;
 }
 
-static bool resolve_sizes(fs_subject *subject, fs_error *error)
+static bool resolve_capacities(fs_subject *subject, fs_error *error)
 {
     const fs_grid *grid = subject->grid;
     if (!FS_NEW(subject->capacities, grid->cache_count, error))
         return false;
-    for (size_t i = 0; i < grid->cache_count; i++)
-        if (!resolve_capacity(subject, grid->caches[i], &subject->capacities[i], error))
+    for (size_t i = 0; i < grid->cache_count; i++) {
+        subject->capacities[i] = grid->caches[i].value;
+        if (!fs_subject_counts_bytes(subject, i) &&
+            !fs_count_slots(&subject->trace, grid->caches[i], &subject->capacities[i], error))
             return false;
+    }
+    return true;
+}
+
+static bool resolve_warmup(fs_subject *subject, fs_error *error)
+{
+    const fs_grid *grid = subject->grid;
     const uint64_t warmup = fs_amount_of(grid->warmup, subject->trace.length);
     if (warmup >= subject->trace.length)
         return FS_FAIL(error, FS_BAD_USAGE, "--warmup leaves none of the %s references to count",
@@ -115,21 +119,61 @@ static bool prepare_columns(fs_subject *subject, fs_error *error)
         (grid->fetch_starts && !fs_trace_find_keys(trace, error)))
         return false;
     fs_id_map_free(&trace->ids); /* from here on nothing hashes */
+    if (trace->sizes) {
+        subject->sizes = fs_trace_largest_sizes(trace, error);
+        if (!subject->sizes)
+            return false;
+    }
     return !(needs & FS_NEEDS_NEXT_USE) || fs_trace_find_next_uses(trace, error);
+}
+
+static bool check_preload_fits(const fs_subject *subject, fs_error *error)
+{
+    for (size_t cache = 0; cache < subject->grid->cache_count; cache++) {
+        const fs_setup setup = fs_subject_setup(subject, 0, cache, 0);
+        fs_wide weight = 0;
+        for (uint32_t i = 0; i < setup.preload_count; i++)
+            weight += fs_weight(&setup, setup.preload[i]);
+        if (weight > setup.capacity)
+            return FS_FAIL(error, FS_BAD_USAGE,
+                           "--preload names %u blocks, more than a cache of %s%s holds",
+                           setup.preload_count, fs_format_count(setup.capacity).text,
+                           setup.capacity_in_bytes ? " bytes" : "");
+    }
+    return true;
+}
+
+static bool prepare(fs_subject *subject, const fs_listener *listener, fs_error *error)
+{
+    const bool log = subject->trace.origin.features & FS_IS_LOG;
+    if (log && !subject->grid->for_logs)
+        return FS_FAIL(
+            error, FS_BAD_INPUT,
+            "this is a web log, with a cache for each client; for one shared cache, convert "
+            "it with --to oracle-general");
+    subject->grid = log ? subject->grid->for_logs : subject->grid;
+    if (subject->grid->refusal)
+        return FS_FAIL(error, FS_BAD_INPUT, "%s (read as %s)", subject->grid->refusal,
+                       subject->trace.origin.format);
+    if (!resolve_capacities(subject, error))
+        return false;
+    return log ||
+           ((subject->grid->model != FS_REALISTIC || prepare_times(subject, listener, error)) &&
+            resolve_fetch_times(subject, error) && resolve_warmup(subject, error) &&
+            resolve_preload(subject, listener, error) && prepare_columns(subject, error) &&
+            check_preload_fits(subject, error));
 }
 
 bool fs_subject_open(fs_subject *subject, const char *path, const fs_read_options *options,
                      const fs_grid *grid, fs_error *error)
 {
     *subject = (fs_subject){.grid = grid};
-    const bool timed = grid->model == FS_REALISTIC;
-    if (!fs_trace_load(&subject->trace, path, options, timed ? FS_KEEP_TIMES : 0, error))
-        return false;
-    return ((!timed || prepare_times(subject, options->listener, error)) &&
-            resolve_fetch_times(subject, error) && resolve_sizes(subject, error) &&
-            resolve_preload(subject, options->listener, error) &&
-            prepare_columns(subject, error)) ||
-           FS_FAIL_IN(error, "%s: ", subject->trace.origin.name);
+    uint32_t keep = grid->model == FS_REALISTIC ? FS_KEEP_TIMES : 0;
+    for (size_t i = 0; i < grid->cache_count; i++)
+        keep |= grid->caches[i].kind == FS_AMOUNT_BYTES ? FS_KEEP_SIZES : 0;
+    return fs_trace_load(&subject->trace, path, options, keep, error) &&
+           (prepare(subject, options->listener, error) ||
+            FS_FAIL_IN(error, "%s: ", subject->trace.origin.name));
 }
 
 void fs_subject_close(fs_subject *subject)
@@ -139,6 +183,7 @@ void fs_subject_close(fs_subject *subject)
     fs_free(subject->fetch_times);
     fs_free(subject->durations);
     fs_free(subject->preload);
+    fs_free(subject->sizes);
 }
 
 bool fs_subject_choose_speedup(fs_subject *subject, uint64_t speedup, fs_error *error)
@@ -150,7 +195,7 @@ bool fs_subject_choose_speedup(fs_subject *subject, uint64_t speedup, fs_error *
 static void pass_fetch_on(void *context, const fs_fetch *fetch)
 {
     const fs_subject *subject = context;
-    subject->grid->fetch_starts(subject->grid->context, &subject->trace, fetch);
+    subject->grid->fetch_starts(subject->grid->context, &subject->trace, 0, fetch);
 }
 
 fs_setup fs_subject_setup(const fs_subject *subject, size_t policy, size_t cache, size_t fetch_time)
@@ -159,12 +204,14 @@ fs_setup fs_subject_setup(const fs_subject *subject, size_t policy, size_t cache
         .work = fs_workload_of(&subject->trace),
         .policy = &subject->grid->policies[policy],
         .capacity = subject->capacities[cache],
+        .capacity_in_bytes = fs_subject_counts_bytes(subject, cache),
         .device = {.fetch_time = subject->fetch_times[fetch_time]},
         .preload = subject->preload,
         .preload_count = (uint32_t)subject->grid->preload_count,
         .warmup = subject->warmup,
     };
     setup.work.durations = subject->durations;
+    setup.work.sizes = setup.capacity_in_bytes ? subject->sizes : NULL;
     if (subject->grid->fetch_starts)
         setup.observer = (fs_observer){pass_fetch_on, (void *)subject};
     return setup;

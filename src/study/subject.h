@@ -11,14 +11,19 @@ typedef struct {
     uint64_t *capacities;  /* one for each of the grid's caches */
     uint64_t *fetch_times; /* likewise */
     uint64_t *durations;   /* for the speed-up last chosen; NULL in the simplified model */
+    uint64_t *sizes;       /* by block, if a capacity is in bytes */
     fs_block *preload;
     uint32_t warmup;
 } fs_subject;
 
-/* Close the subject even if this fails. */
+/* For a log, `grid` becomes its twin and only the capacities are resolved. Close the subject even
+ * if this fails. */
 bool fs_subject_open(fs_subject *subject, const char *path, const fs_read_options *options,
                      const fs_grid *grid, fs_error *error);
 void fs_subject_close(fs_subject *subject);
+
+/* A size stays in bytes where objects have sizes of their own. */
+bool fs_subject_counts_bytes(const fs_subject *subject, size_t cache);
 
 bool fs_subject_choose_speedup(fs_subject *subject, uint64_t speedup, fs_error *error);
 

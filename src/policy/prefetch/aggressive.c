@@ -1,7 +1,7 @@
 /* Fetches the first missing block as soon as that does no harm.
  *
  * Every block from the cursor up to the first missing one is cached; call them the window. The
- * fetch is harmless exactly when the window leaves a slot over, and `opt` then evicts from outside
+ * fetch is harmless exactly when the window leaves room for it, and `opt` then evicts from outside
  * it. So the window never gains a hole, and its far end only moves forward. */
 #include "base/memory.h"
 #include "policy/registry.h"
@@ -9,7 +9,7 @@
 
 typedef struct {
     uint32_t end;        /* the window is [cursor, end) */
-    uint64_t distinct;   /* blocks in it */
+    uint64_t weight;     /* of the different blocks in it */
     uint32_t *last_seen; /* by block: 1 + its last position before `end`, or 0 */
 } aggressive;
 
@@ -25,9 +25,15 @@ static void stop(void *state)
     fs_free(self->last_seen);
 }
 
-FS_INLINE void extend(aggressive *self, fs_block block, uint32_t cursor)
+FS_INLINE uint64_t room_taken(const fs_setup *setup, fs_block block)
 {
-    self->distinct += self->last_seen[block] <= cursor;
+    return fs_is_cacheable(setup, block) ? fs_weight(setup, block) : 0;
+}
+
+FS_INLINE void extend(aggressive *self, const fs_timeline *timeline, fs_block block)
+{
+    self->weight +=
+        (self->last_seen[block] <= timeline->cursor) * room_taken(&timeline->setup, block);
     self->last_seen[block] = ++self->end;
 }
 
@@ -36,21 +42,23 @@ static void observe(void *state, const fs_timeline *timeline, fs_block block, bo
     (void)missed;
     aggressive *self = state;
     const uint32_t cursor = timeline->cursor;
-    if (cursor > 0)
-        self->distinct -= self->last_seen[timeline->setup.work.blocks[cursor - 1]] == cursor;
+    if (cursor > 0) {
+        const fs_block left = timeline->setup.work.blocks[cursor - 1];
+        self->weight -= (self->last_seen[left] == cursor) * room_taken(&timeline->setup, left);
+    }
     if (self->end == cursor)
-        extend(self, block, cursor);
+        extend(self, timeline, block);
 }
 
 static fs_block propose(void *state, const fs_timeline *timeline)
 {
     aggressive *self = state;
-    const fs_workload *work = &timeline->setup.work;
-    while (self->end < work->length) {
-        const fs_block block = work->blocks[self->end];
-        if (fs_is_absent(timeline, block))
-            return self->distinct < timeline->setup.capacity ? block : FS_NO_BLOCK;
-        extend(self, block, timeline->cursor);
+    const fs_setup *setup = &timeline->setup;
+    while (self->end < setup->work.length) {
+        const fs_block block = setup->work.blocks[self->end];
+        if (fs_is_absent(timeline, block) && fs_is_cacheable(setup, block))
+            return fs_weight(setup, block) <= setup->capacity - self->weight ? block : FS_NO_BLOCK;
+        extend(self, timeline, block);
     }
     return FS_NO_BLOCK;
 }

@@ -1,0 +1,40 @@
+/* The fetches that a replacer makes on demand, written down ahead of time for a real run to follow.
+ * A timeline of its own makes them, a stretch at a time as they are asked for. */
+#ifndef FS_SIM_SCRIPT_H
+#define FS_SIM_SCRIPT_H
+
+#include "sim/timeline.h"
+
+enum { FS_SCRIPT_STRETCH = 16384 };
+
+/* A fetch with more victims than one has a further step for each, with no block. */
+typedef struct {
+    fs_block block, victim;
+    uint32_t earliest; /* from this cursor on, its victims have no reference left before the miss */
+} fs_script_entry;
+
+typedef struct fs_script {
+    fs_script_entry *ring;
+    uint64_t mask, written;
+
+    fs_policy on_demand;
+    fs_timeline lead;
+    uint32_t *free_from; /* by block: 1 + its last position before `noted`, or 0 */
+    uint32_t noted;
+} fs_script;
+
+/* For the replacer of the setup's policy. */
+fs_script *fs_script_create(const fs_setup *setup, fs_error *error);
+void fs_script_destroy(fs_script *script);
+
+void fs_script_extend(fs_script *script);
+
+/* Steps must be asked for in order. After the last fetch comes a step that is never due. */
+FS_INLINE const fs_script_entry *fs_script_step(fs_script *script, uint64_t index)
+{
+    if (FS_UNLIKELY(index == script->written))
+        fs_script_extend(script);
+    return &script->ring[index & script->mask];
+}
+
+#endif

@@ -1,0 +1,61 @@
+#include "web/oracles.h"
+
+#include "solve/ncp.h"
+
+static bool start_perfect(void *state, const fs_setup *setup, fs_error *error)
+{
+    (void)setup, (void)error;
+    *(uint32_t *)state = FS_NEVER;
+    return true;
+}
+
+/* The state is the cursor at which it last proposed. */
+static fs_block propose_next_request(void *state, const fs_timeline *timeline)
+{
+    uint32_t *proposed_at = state;
+    const fs_workload *work = &timeline->setup.work;
+    if (*proposed_at == timeline->cursor || timeline->cursor + 1 == work->length)
+        return FS_NO_BLOCK;
+    *proposed_at = timeline->cursor;
+    return work->blocks[timeline->cursor + 1];
+}
+
+const fs_prefetcher fs_perfect = {
+    .info = {.name = "perfect",
+             .summary = "prefetches the true next request",
+             .needs = FS_NEEDS_FUTURE},
+    .state_size = sizeof(uint32_t),
+    .start = start_perfect,
+    .propose = propose_next_request,
+};
+
+/* All its work is done before the timeline starts. */
+const fs_prefetcher fs_ncp = {
+    .info = {.name = "ncp",
+             .summary = "preloads what a profile values most, before a client's first request",
+             .needs = FS_NEEDS_PRELOAD,
+             .parameters = {[FS_NCP_METHOD] = {"method", "greedy, anneal or bnb",
+                                               .preset = FS_NCP_GREEDY,
+                                               .choices = fs_ncp_method_names}}},
+};
+
+bool fs_any_policy_at(size_t index, fs_policy *policy)
+{
+    static const struct {
+        const fs_replacer *replacer;
+        const fs_prefetcher *prefetcher;
+    } pairs[] = {
+        {&fs_pr, &fs_demand}, {&fs_pr, &fs_skp},  {&fs_pr, &fs_kp},
+        {&fs_pr, &fs_ranked}, {&fs_lru, &fs_ncp}, {&fs_lru, &fs_perfect},
+    };
+    if (fs_policy_at(index, policy))
+        return true;
+    for (size_t i = 0; fs_policy_at(i, policy); i++)
+        index--;
+    if (index >= FS_COUNT(pairs))
+        return false;
+    *policy = fs_policy_of(pairs[index].replacer, pairs[index].prefetcher);
+    if (policy->prefetcher != &fs_demand)
+        snprintf(policy->name, sizeof policy->name, "%s", policy->prefetcher->info.name);
+    return true;
+}

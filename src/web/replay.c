@@ -1,0 +1,169 @@
+#include "web/replay.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "web/preload.h"
+
+#include <stdlib.h>
+
+enum { SHARES_A_THREAD = 4, MOST_SHARES = 256 };
+
+typedef struct {
+    const fs_web_run *run;
+    const fs_replay_options *options;
+    uint64_t *waits; /* in the order of the site's `requests` */
+    size_t share_count;
+    fs_replay_totals shares[MOST_SHARES];
+} replayer;
+
+typedef struct {
+    const fs_replay_options *options;
+    const fs_client *client;
+    uint32_t number;
+} witness;
+
+static void show_fetch(void *context, const fs_fetch *fetch)
+{
+    const witness *self = context;
+    const fs_block *objects = self->client->objects;
+    fs_fetch shown = *fetch;
+    shown.block = objects[fetch->block];
+    shown.victim = fetch->victim == FS_NO_BLOCK ? FS_NO_BLOCK : objects[fetch->victim];
+    for (uint32_t i = 0; i < fetch->more_count; i++)
+        self->client->victims[i] = objects[fetch->more_victims[i]];
+    shown.more_victims = self->client->victims;
+    self->options->fetch_starts(self->options->context, self->number, &shown);
+}
+
+static bool add_up(fs_replay_totals *totals, const fs_accounts *part, fs_wide elapsed,
+                   fs_error *error)
+{
+    fs_accounts *sum = &totals->accounts;
+    totals->elapsed += elapsed;
+    sum->references += part->references;
+    sum->misses += part->misses;
+    sum->fetches += part->fetches;
+    sum->prefetches += part->prefetches;
+    sum->unused_prefetches += part->unused_prefetches;
+    sum->bytes_fetched += part->bytes_fetched;
+    sum->bytes_wasted += part->bytes_wasted;
+    return !__builtin_add_overflow(sum->stall, part->stall, &sum->stall) ||
+           FS_FAIL(error, FS_BAD_USAGE, "the waits overflow the 64-bit clock; use a faster link");
+}
+
+static bool replay_client(const replayer *self, fs_client *client, uint32_t number,
+                          fs_replay_totals *totals, fs_error *error)
+{
+    const fs_groups *requests = &self->run->site->requests;
+    const uint32_t *first = fs_group_begin(requests, number);
+    const uint32_t *end = fs_group_begin(requests, number + 1);
+    while (first < end && *first < self->run->training)
+        first++;
+    if (first == end)
+        return true;
+    if (!fs_client_prepare(client, self->run, first, (uint32_t)(end - first), error))
+        return false;
+    witness shown_to = {self->options, client, number};
+    client->setup.waits = self->waits + (first - requests->ids);
+    if (self->options->fetch_starts)
+        client->setup.observer = (fs_observer){show_fetch, &shown_to};
+
+    const uint64_t idle = client->idle_count;
+    const fs_accounts untouched = {.fetches = idle,
+                                   .prefetches = idle,
+                                   .unused_prefetches = idle,
+                                   .bytes_fetched = client->idle_bytes,
+                                   .bytes_wasted = client->idle_bytes};
+    fs_accounts accounts;
+    return fs_simulate(&client->setup, &accounts, error) &&
+           add_up(totals, &accounts, accounts.elapsed, error) &&
+           add_up(totals, &untouched, 0, error);
+}
+
+static bool replay_share(void *context, size_t share, fs_error *error)
+{
+    replayer *self = context;
+    const uint64_t clients = self->run->site->log->client_count;
+    fs_client client = {0};
+    fs_replay_totals totals = {0};
+    bool ok = true;
+    for (uint64_t i = clients * share / self->share_count;
+         ok && i < clients * (share + 1) / self->share_count; i++)
+        ok = replay_client(self, &client, (uint32_t)i, &totals, error);
+    self->shares[share] = totals;
+    fs_client_free(&client);
+    return ok;
+}
+
+/* The wait that 95% of the requests do not exceed: a bit at a time, the least that is enough. */
+static uint64_t find_p95(uint64_t *waits, size_t count, uint64_t measured)
+{
+    uint64_t above = measured - (95 * measured + 99) / 100;
+    for (int bit = 63; bit >= 0 && count > 1; bit--) {
+        size_t set = 0;
+        for (size_t i = 0; i < count; i++)
+            set += waits[i] >> bit & 1;
+        const bool keep = set > above;
+        above -= keep ? 0 : set;
+        size_t kept = 0;
+        for (size_t i = 0; set > 0 && i < count; i++) {
+            waits[kept] = waits[i];
+            kept += (waits[i] >> bit & 1) == keep;
+        }
+        count = set > 0 ? kept : count;
+    }
+    return waits[0];
+}
+
+static bool replay_all(const fs_web_run *run, const fs_replay_options *options,
+                       fs_replay_totals *totals, fs_error *error)
+{
+    const uint32_t threads = options->fetch_starts ? 1 : options->threads;
+    replayer self = {run, options,
+                     .share_count = FS_MIN((size_t)threads * SHARES_A_THREAD, MOST_SHARES)};
+    bool ok = FS_NEW(self.waits, run->site->log->length, error) &&
+              fs_parallel_for(self.share_count, threads, replay_share, &self, error);
+    for (size_t i = 0; ok && i < self.share_count; i++)
+        ok = add_up(totals, &self.shares[i].accounts, self.shares[i].elapsed, error);
+    if (ok)
+        totals->p95_wait =
+            find_p95(self.waits, run->site->log->length, totals->accounts.references);
+    fs_free(self.waits);
+    return ok;
+}
+
+bool fs_replay_log(fs_web_run run, const fs_replay_options *options, fs_replay_totals *totals,
+                   fs_error *error)
+{
+    *totals = (fs_replay_totals){0};
+    if (!(fs_policy_needs(run.policy) & FS_NEEDS_PRELOAD))
+        return replay_all(&run, options, totals, error);
+
+    const fs_preload_problem problem = {
+        .site = run.site,
+        .training = run.training,
+        .link = run.link,
+        .profiles = options->profiles,
+        .profile_count = options->profile_count,
+        .capacity = run.capacity,
+        .in_bytes = run.capacity_in_bytes,
+        .method = (fs_ncp_method)run.policy->prefetcher_values[FS_NCP_METHOD],
+        .seed = options->seed,
+    };
+    fs_ncp_result result;
+    fs_block *preload = fs_choose_preload(&problem, &result, error);
+    uint32_t *places = NULL;
+    bool ok = preload && FS_NEW(places, run.site->log->distinct, error);
+    for (; ok && run.preload_count < result.count; run.preload_count++) {
+        const fs_block object = preload[run.preload_count];
+        places[object] = run.preload_count + 1;
+        run.preload_weight += run.capacity_in_bytes ? run.site->sizes[object] : 1;
+        run.preload_bytes += run.site->sizes[object];
+    }
+    run.preload = preload;
+    run.preload_place_plus_one = places;
+    ok = ok && replay_all(&run, options, totals, error);
+    fs_free(preload);
+    fs_free(places);
+    return ok;
+}

@@ -1,0 +1,113 @@
+/* Caches whose capacity is in bytes. Each schedule is replayed here, from its events alone. */
+#include "support/harness.h"
+
+#include <string.h>
+
+enum { OBJECTS = 8, LENGTH = 60, FETCH_TIME = 3 };
+
+typedef struct {
+    uint32_t sizes[OBJECTS], references[LENGTH], capacity;
+    bool cached[OBJECTS];
+    uint64_t ready_at[OBJECTS];
+    uint32_t cursor;
+    uint64_t now; /* when the reference before the cursor ended */
+} Replay;
+
+static void finish_references_by(Replay *replay, uint64_t time)
+{
+    while (replay->cursor < LENGTH) {
+        const uint32_t object = replay->references[replay->cursor];
+        const uint64_t begins =
+            replay->ready_at[object] > replay->now ? replay->ready_at[object] : replay->now;
+        if (!replay->cached[object] || begins + 1 > time)
+            return;
+        replay->cached[object] = replay->sizes[object] <= replay->capacity;
+        replay->now = begins + 1;
+        replay->cursor++;
+    }
+}
+
+static uint32_t next_use(const Replay *replay, uint64_t object)
+{
+    uint32_t position = replay->cursor;
+    while (position < LENGTH && replay->references[position] != object)
+        position++;
+    return position;
+}
+
+static void apply(Replay *replay, Sheet events, size_t row, bool harmless)
+{
+    finish_references_by(replay, cell_count(events, row, "start"));
+    const uint64_t object = cell_count(events, row, "block");
+    if (cell(events, row, "victim")[0] != '\0') {
+        const uint64_t victim = cell_count(events, row, "victim");
+        assert_true(replay->cached[victim] && next_use(replay, victim) > replay->cursor);
+        assert_true(!harmless || next_use(replay, victim) > next_use(replay, object));
+        replay->cached[victim] = false;
+    }
+    replay->cached[object] = true;
+    replay->ready_at[object] = cell_count(events, row, "end");
+    if (row + 1 < events.rows && strcmp(cell(events, row + 1, "kind"), "eviction") == 0)
+        return;
+    uint32_t occupied = 0;
+    for (uint32_t i = 0; i < OBJECTS; i++)
+        occupied +=
+            replay->cached[i] && replay->sizes[i] <= replay->capacity ? replay->sizes[i] : 0;
+    assert_true(occupied <= replay->capacity);
+}
+
+static void schedules_fit_and_informed_ones_do_no_harm(void **state)
+{
+    (void)state;
+    static const char *const policies[] = {"aggressive", "conservative",  "lru-sensible",
+                                           "opt-demand", "lru-throttled", "lru-obl",
+                                           "opt-obl"};
+    Dice dice = {21};
+    size_t further_victims = 0;
+    for (size_t round = 0; round < 40 * LENGTH_OF(policies); round++) {
+        Replay replay = {.capacity = roll(&dice, 1, 30)};
+        FILE *trace = scratch_open("t.csv", "w");
+        fputs("object,size\n", trace);
+        for (uint32_t i = 0; i < LENGTH; i++) {
+            const uint32_t object = replay.references[i] =
+                i < OBJECTS ? i : roll(&dice, 0, OBJECTS - 1);
+            replay.sizes[object] += i < OBJECTS ? roll(&dice, 0, roll(&dice, 0, 3) ? 6 : 25) : 0;
+            fprintf(trace, "%u,%u\n", object, replay.sizes[object]);
+        }
+        fclose(trace);
+        const size_t policy = round % LENGTH_OF(policies);
+        const Sheet result =
+            sheet_of("fetchsim run t.csv -p %s -k %uB -F %d --bound --csv --events e.csv",
+                     policies[policy], replay.capacity, FETCH_TIME);
+        const Sheet events = sheet_from(read_text("e.csv"));
+        for (size_t row = 0; row < events.rows; row++) {
+            apply(&replay, events, row, policy < 4);
+            further_victims += strcmp(cell(events, row, "kind"), "eviction") == 0;
+        }
+        finish_references_by(&replay, UINT64_MAX);
+        assert_int_equal(replay.cursor, LENGTH);
+        assert_int_equal(replay.now, cell_count(result, 0, "elapsed"));
+        assert_true(cell_count(result, 0, "lower_bound") <= replay.now);
+    }
+    assert_true(further_victims > 100);
+}
+
+static void lru_misses_as_often_as_the_peers(void **state)
+{
+    (void)state;
+    const Sheet sheet = sheet_of("fetchsim run %s -p lru-demand -k 128MiB,256MiB,1GiB --csv",
+                                 shared_path("traces/block/cloudPhysicsIO.oracleGeneral.bin.gz"));
+    assert_cell(sheet, 0, "misses", "93374");
+    assert_cell(sheet, 1, "misses", "89783");
+    assert_cell(sheet, 2, "misses", "71704");
+    assert_cell(sheet, 2, "cache_unit", "bytes");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(schedules_fit_and_informed_ones_do_no_harm),
+        cmocka_unit_test(lru_misses_as_often_as_the_peers),
+    };
+    return run_in_scratch(tests);
+}
