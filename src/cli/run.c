@@ -71,8 +71,10 @@ static bool run(const cli_command *command, int argc, char **argv, fs_error *err
         {0},
     };
     fs_output *output = NULL;
-    if (cli_parse(command, groups, argc, argv, &self.traces, error) &&
-        cli_grid_resolve(&self.asked, &self.grid, error) &&
+    const bool parsed = cli_parse(command, groups, argc, argv, &self.traces, error);
+    if (parsed)
+        cli_merge_inputs(&self.reading, &self.traces);
+    if (parsed && cli_grid_resolve(&self.asked, &self.grid, error) &&
         cli_log_grid_resolve(&self.web, &self.asked, &self.grid, error))
         output = cli_open_output(self.destination.path, self.traces, error);
     const bool ok = output && compare(&self, fs_output_stream(output), error);
