@@ -30,7 +30,7 @@ static inline uint32_t fs_group_size(const fs_groups *self, uint32_t group)
 
 /* Runs with `id` pointing at each id of a group in turn. */
 #define FS_EACH_IN(id, self, group)                                                                \
-    for (const uint32_t *id = fs_group_begin(self, group);                                         \
+    for (const uint32_t *(id) = fs_group_begin(self, group);                                       \
          (id) < fs_group_begin(self, (group) + 1); (id)++)
 
 #endif

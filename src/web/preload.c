@@ -104,7 +104,7 @@ static void write_domain(const survey *self, uint32_t candidate, FILE *stream)
     const uint64_t delay =
         fs_fetch_time(self->problem->link, self->problem->site->sizes[self->objects[candidate]]);
     fprintf(stream, " %s%s%s\n", embedded ? "then " : "",
-            fs_format_billionths((fs_wide)delay * used->clients / self->clients).text,
+            fs_format_billionths((fs_wide)delay * used->clients / FS_MAX(self->clients, 1)).text,
             embedded ? " else 0" : "");
 }
 

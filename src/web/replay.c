@@ -64,9 +64,10 @@ static bool replay_client(const replayer *self, fs_client *client, uint32_t numb
     if (!fs_client_prepare(client, self->run, first, (uint32_t)(end - first), error))
         return false;
     witness shown_to = {self->options, client, number};
-    client->setup.waits = self->waits + (first - requests->ids);
+    fs_setup setup = client->setup;
+    setup.waits = self->waits + (first - requests->ids);
     if (self->options->fetch_starts)
-        client->setup.observer = (fs_observer){show_fetch, &shown_to};
+        setup.observer = (fs_observer){show_fetch, &shown_to};
 
     const uint64_t idle = client->idle_count;
     const fs_accounts untouched = {.fetches = idle,
@@ -75,7 +76,7 @@ static bool replay_client(const replayer *self, fs_client *client, uint32_t numb
                                    .bytes_fetched = client->idle_bytes,
                                    .bytes_wasted = client->idle_bytes};
     fs_accounts accounts;
-    return fs_simulate(&client->setup, &accounts, error) &&
+    return fs_simulate(&setup, &accounts, error) &&
            add_up(totals, &accounts, accounts.elapsed, error) &&
            add_up(totals, &untouched, 0, error);
 }
