@@ -3,8 +3,8 @@
 
 declare -A PACKAGES=(
     [build]="gcc libc6-dev make autoconf automake libtool pkg-config zlib1g-dev libzstd-dev
-        liblzma-dev libbz2-dev coinor-libclp-dev"
-    [test]="libcmocka-dev gzip zstd xz-utils bzip2 fio blktrace strace locales"
+        liblzma-dev libbz2-dev coinor-libclp-dev libjansson-dev"
+    [test]="libcmocka-dev gzip zstd xz-utils bzip2 fio blktrace strace locales nginx-light squid curl"
     [lint]="clang-format clang-tidy shellcheck"
     [bench]="time"
     [fuzz]="clang libclang-rt-dev"

@@ -94,6 +94,15 @@ void cli_merge_inputs(fs_read_options *options, cli_operands *operands)
     operands->count = 1;
 }
 
+bool cli_one_input(fs_read_options *options, cli_operands *operands, fs_error *error)
+{
+    cli_merge_inputs(options, operands);
+    return operands->count == 1 ||
+           FS_FAIL(error, FS_BAD_USAGE,
+                   "'%s' is one argument too many; --merge reads several files as one log",
+                   operands->at[1]);
+}
+
 static bool choose_style(cli_destination *destination, fs_style style, fs_error *error)
 {
     if (destination->style != FS_AS_TABLE && destination->style != style)

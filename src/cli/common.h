@@ -15,6 +15,9 @@ fs_read_options cli_read_options(void);
  * cli_open_output, which goes on refusing to replace any of them. */
 void cli_merge_inputs(fs_read_options *options, cli_operands *operands);
 
+/* The same for a command that reads one trace: without --merge, several files are an error. */
+bool cli_one_input(fs_read_options *options, cli_operands *operands, fs_error *error);
+
 typedef struct {
     fs_style style;
     const char *path;

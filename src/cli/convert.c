@@ -2,6 +2,8 @@
 #include "base/spelling.h"
 #include "cli/commands.h"
 
+#include <sys/stat.h>
+
 static const char *const target_names[] = {"csv", "list", "oracle-general", NULL};
 static fs_converter *const converters[] = {fs_convert_to_csv, fs_convert_to_list,
                                            fs_convert_to_oracle_general};
@@ -24,6 +26,16 @@ static const cli_option own_options[] = {
     {0},
 };
 
+/* With OUT forgotten, `--merge access.log*` would write over the last of the logs. */
+static bool is_safe_to_replace(const char *path, fs_error *error)
+{
+    struct stat status;
+    return strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode) ||
+           FS_FAIL(error, FS_BAD_USAGE,
+                   "%s exists, and may be one of the logs to merge; to replace it, give it with -o",
+                   path);
+}
+
 static bool run(const cli_command *command, int argc, char **argv, fs_error *error)
 {
     request self = {0};
@@ -32,10 +44,17 @@ static bool run(const cli_command *command, int argc, char **argv, fs_error *err
     cli_operands files;
     if (!cli_parse(command, groups, argc, argv, &files, error))
         return false;
-    if ((files.count == 2) == (self.path != NULL))
-        return FS_FAIL(error, FS_BAD_USAGE, "convert needs IN and one OUT; - is standard output");
-    fs_output *output =
-        cli_open_output(self.path ? self.path : files.at[1], (cli_operands){files.at, 1}, error);
+    const size_t inputs = files.count - (self.path == NULL);
+    if (inputs == 0 || (inputs > 1 && !reading.merge))
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "convert needs IN and one OUT; - is standard output, and --merge reads "
+                       "several files as one log");
+    const char *path = self.path ? self.path : files.at[inputs];
+    if (!self.path && reading.merge && !is_safe_to_replace(path, error))
+        return false;
+    files.count = inputs;
+    cli_merge_inputs(&reading, &files);
+    fs_output *output = cli_open_output(path, files, error);
     if (!output)
         return false;
     const bool ok = converters[self.target](files.at[0], &reading, fs_output_stream(output), error);
@@ -46,10 +65,11 @@ const cli_command cli_convert = {
     .name = "convert",
     .operands = "IN OUT",
     .least_operands = 1,
-    .most_operands = 2,
+    .most_operands = SIZE_MAX,
     .summary = "Rewrite a trace in another format",
     .details = "OUT is compressed according to its suffix; - is standard input or output.",
     .examples = "  fetchsim convert app.trace.gz app.csv.zst\n"
-                "  fetchsim convert app.trace.gz app.oracleGeneral --to oracle-general\n",
+                "  fetchsim convert app.trace.gz app.oracleGeneral --to oracle-general\n"
+                "  fetchsim convert --merge access.log* -o site.csv\n",
     .run = run,
 };

@@ -63,8 +63,8 @@ static bool all_are_used(const settings *asked, const char *pattern, fs_error *e
         bool given;
         fs_ingredient ingredient;
     } options[] = {
-        {"references", recipe->references > 0, FS_USES_LAYOUT},
-        {"streams", recipe->streams > 0, FS_USES_LAYOUT},
+        {"references", recipe->references > 0, FS_USES_LENGTH},
+        {"streams", recipe->streams > 0, FS_USES_LENGTH},
         {"burst", recipe->burst > 0, FS_USES_LAYOUT},
         {"interval", recipe->interval > 0, FS_USES_LAYOUT},
         {"scatter", recipe->scatter, FS_USES_LAYOUT},
@@ -127,10 +127,12 @@ const cli_command cli_gen = {
     .most_operands = 1,
     .summary = "Write a seeded synthetic trace",
     .details =
-        "PATTERN is sequential, loop, uniform or zipf; or aggressive-worst or conservative-worst,\n"
+        "PATTERN is sequential, loop, uniform or zipf; markov, a web log with --blocks pages and "
+        "--streams clients; or aggressive-worst or conservative-worst, "
         "the strings on which those policies are furthest from the optimum.",
     .examples = "  fetchsim gen zipf -n 1000000 --blocks 50000 --alpha 0.9 -o zipf.txt.gz\n"
                 "  fetchsim gen loop --blocks 500 --streams 4 | fetchsim run - -k 1500\n"
+                "  fetchsim gen markov --streams 20 -o site.csv\n"
                 "  fetchsim gen aggressive-worst -k 10 -F 8 --rounds 40 -o worst.txt\n",
     .run = run,
 };

@@ -4,6 +4,7 @@
 #include "cli/grid_options.h"
 #include "report/description.h"
 #include "study/subject.h"
+#include "trace/timing.h"
 
 typedef struct {
     cli_list caches;
@@ -30,7 +31,8 @@ static bool describe(const request *self, const char *path, FILE *stream, fs_err
               FS_NEW(sizes, self->caches.count, error);
     for (size_t i = 0; ok && i < self->caches.count; i++)
         ok = fs_count_slots(&trace, caches[i], &sizes[i], error);
-    ok = ok && fs_measure_trace(&trace, &statistics, error);
+    ok = ok && (!trace.clients || fs_trace_sort_by_time(&trace, self->reading.listener, error)) &&
+         fs_measure_trace(&trace, &statistics, error);
 
     cli_clear_progress();
     const fs_description description = {path, &trace, &statistics, sizes, self->caches.count};
@@ -51,7 +53,8 @@ static bool run(const cli_command *command, int argc, char **argv, fs_error *err
                                 {0}};
     cli_operands trace;
     fs_output *output = NULL;
-    if (cli_parse(command, groups, argc, argv, &trace, error))
+    if (cli_parse(command, groups, argc, argv, &trace, error) &&
+        cli_one_input(&self.reading, &trace, error))
         output = cli_open_output(self.destination.path, trace, error);
     const bool ok = output && describe(&self, trace.at[0], fs_output_stream(output), error);
     fs_free(self.caches.items);
@@ -62,8 +65,9 @@ const cli_command cli_stats = {
     .name = "stats",
     .operands = "TRACE",
     .least_operands = 1,
-    .most_operands = 1,
+    .most_operands = SIZE_MAX,
     .summary = "Describe a trace, and suggest cache sizes",
-    .examples = "  fetchsim stats app.trace.gz\n  fetchsim stats app.trace.gz --curve --csv\n",
+    .examples = "  fetchsim stats app.trace.gz\n  fetchsim stats app.trace.gz --curve --csv\n"
+                "  fetchsim stats --merge access.log*\n",
     .run = run,
 };

@@ -56,6 +56,25 @@ static size_list sizes_worth_trying(const fs_description *self)
     return list;
 }
 
+/* So many hundredths of the clients ask for no more different objects than this. */
+static uint32_t objects_of_client(const fs_description *self, uint64_t percent)
+{
+    return self->statistics->client_objects[(self->trace->client_count * percent - 1) / 100];
+}
+
+/* `run` gives each client of a log its own cache, so there the shared curve is no guide. */
+static size_list sizes_to_suggest(const fs_description *self)
+{
+    if (!self->trace->clients)
+        return sizes_worth_trying(self);
+    size_list list = {.count = 0};
+    insert_size(&list, objects_of_client(self, 50) / 4);
+    insert_size(&list, objects_of_client(self, 50));
+    insert_size(&list, objects_of_client(self, 90));
+    insert_size(&list, objects_of_client(self, 99));
+    return list;
+}
+
 static size_list sizes_to_show(const fs_description *self)
 {
     size_list list = sizes_worth_trying(self);
@@ -141,8 +160,22 @@ static fs_sheet facts_for_programs(const fs_description *self)
     put_if(&sheet, "reuse_distance_p90", reused, fs_format_integer(cache_for(self, 90)));
     put_if(&sheet, "reuse_distance_p99", reused, fs_format_integer(cache_for(self, 99)));
     put_if(&sheet, "reuse_distance_max", reused, fs_format_integer(cache_for(self, 100)));
+    put_if(&sheet, "clients", has & FS_IS_LOG, fs_format_integer(trace->client_count));
+    put_if(&sheet, "bytes", has & FS_IS_LOG && statistics->bytes_sent <= UINT64_MAX,
+           fs_format_integer((uint64_t)statistics->bytes_sent));
     fs_end_row(&sheet);
     return sheet;
+}
+
+static void put_client_facts(const fs_description *self, fs_sheet *sheet)
+{
+    fs_put_number(sheet, "clients", fs_format_count(self->trace->client_count));
+    fs_put_format(sheet, "objects a client", "half ask for at most %s, 90%% for %s, all for %s",
+                  fs_format_count(objects_of_client(self, 50)).text,
+                  fs_format_count(objects_of_client(self, 90)).text,
+                  fs_format_count(objects_of_client(self, 100)).text);
+    put_if(sheet, "bytes sent", self->statistics->bytes_sent <= UINT64_MAX,
+           fs_format_bytes((uint64_t)self->statistics->bytes_sent));
 }
 
 static fs_sheet facts_for_people(const fs_description *self)
@@ -157,6 +190,8 @@ static fs_sheet facts_for_people(const fs_description *self)
                       fs_format_count(origin->records).text,
                       fs_format_count(origin->records - origin->writes).text,
                       fs_format_count(origin->writes).text);
+    if (has & FS_IS_LOG)
+        put_client_facts(self, &sheet);
     put_if(&sheet, "files or devices", has & FS_HAS_FILE, fs_format_count(trace->files.count));
     put_if(&sheet, "duration", has & FS_HAS_TIME, fs_format_duration(statistics->duration));
     const bool assumed = !(has & (FS_HAS_BYTES | FS_HAS_OBJECT_SIZE));
@@ -165,8 +200,9 @@ static fs_sheet facts_for_people(const fs_description *self)
                       fs_format_bytes((uint64_t)statistics->footprint).text,
                       assumed ? ", if a block is " : "",
                       assumed ? fs_format_bytes(origin->block_size).text : "");
-    fs_put_format(&sheet, "sequential", "%s of references follow on from the one before",
-                  fs_format_percent(share_of_references(self, statistics->sequential)).text);
+    if (!(has & FS_IS_LOG))
+        fs_put_format(&sheet, "sequential", "%s of references follow on from the one before",
+                      fs_format_percent(share_of_references(self, statistics->sequential)).text);
     fs_put_format(&sheet, "compulsory misses", "%s (%s): first references, which no cache holds",
                   fs_format_count(trace->distinct).text,
                   fs_format_percent(share_of_references(self, trace->distinct)).text);
@@ -181,7 +217,7 @@ static fs_sheet facts_for_people(const fs_description *self)
 
 static void write_advice(const fs_description *self, FILE *stream)
 {
-    const size_list sizes = sizes_worth_trying(self);
+    const size_list sizes = sizes_to_suggest(self);
     if (sizes.count == 0) {
         fputs("\nNothing is used twice, so no cache size helps; only prefetching can.\n", stream);
         return;
@@ -189,8 +225,13 @@ static void write_advice(const fs_description *self, FILE *stream)
     fputs("\nCache sizes worth trying: -k ", stream);
     for (size_t i = 0; i < sizes.count; i++)
         fprintf(stream, "%s%s", i > 0 ? "," : "", fs_format_integer(sizes.at[i]).text);
-    fprintf(stream, "\nAbove %s, only the compulsory misses are left.\n",
-            fs_format_count(cache_for(self, 100)).text);
+    if (self->trace->clients)
+        fputs("\nThey are for `run`, which gives each client its own cache; the curve and the "
+              "reuse distances\nare those of one cache that all share.\n",
+              stream);
+    else
+        fprintf(stream, "\nAbove %s, only the compulsory misses are left.\n",
+                fs_format_count(cache_for(self, 100)).text);
 }
 
 static bool write_for_people(const fs_description *self, FILE *stream, fs_error *error)
@@ -220,7 +261,7 @@ bool fs_write_description(const fs_description *self, fs_style style, FILE *stre
     fs_json_open(&json, NULL, '{');
     if (!fs_sheet_finish_members(&sheet, &json, error))
         return false;
-    const size_list sizes = sizes_worth_trying(self);
+    const size_list sizes = sizes_to_suggest(self);
     fs_json_open(&json, "suggested_caches", '[');
     for (size_t i = 0; i < sizes.count; i++)
         fs_json_literal(&json, NULL, fs_format_integer(sizes.at[i]).text);

@@ -5,7 +5,7 @@
 
 fs_period fs_trace_period(const fs_trace *trace)
 {
-    fs_period period = {0, 0}; /* the first request's time */
+    fs_period period = {0, 0}; /* the time of the file's first record */
     for (size_t i = 0; trace->requests && i < trace->origin.records; i++) {
         period.earliest = FS_MIN(period.earliest, trace->requests[i].time);
         period.latest = FS_MAX(period.latest, trace->requests[i].time);

@@ -7,7 +7,8 @@ static const fs_format *const formats[] = {
     &fs_arc_format,      &fs_vscsi_format,   &fs_msr_format,
     &fs_spc_format,      &fs_alibaba_format, &fs_tencent_format,
     &fs_blkparse_format, &fs_fio_format,     &fs_strace_format,
-    &fs_clf_format,
+    &fs_clf_format,      &fs_squid_format,   &fs_w3c_format,
+    &fs_jsonl_format,
 };
 
 enum { SAMPLE_SIZE = 64 << 10 };

@@ -26,7 +26,8 @@ struct fs_format {
 
 extern const fs_format fs_list_format, fs_csv_format, fs_oracle_general_format, fs_arc_format,
     fs_vscsi_format, fs_msr_format, fs_spc_format, fs_alibaba_format, fs_tencent_format,
-    fs_blkparse_format, fs_fio_format, fs_strace_format, fs_clf_format;
+    fs_blkparse_format, fs_fio_format, fs_strace_format, fs_clf_format, fs_squid_format,
+    fs_w3c_format, fs_jsonl_format;
 
 /* NULL past the last. */
 const fs_format *fs_format_at(size_t index);

@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "base/spelling.h"
 #include "base/zipf.h"
+#include "trace/markov_source.h"
 
 typedef struct {
     const fs_recipe *recipe;
@@ -16,6 +17,7 @@ struct fs_pattern {
     /* The block of a stream's reference number `step`. */
     uint64_t (*next)(generator *self, uint64_t step);
     fs_worst_case_writer *write_worst; /* instead of `next` */
+    bool (*write_log)(const fs_recipe *recipe, FILE *stream, fs_error *error); /* likewise */
 };
 
 static uint64_t next_sequential(generator *self, uint64_t step)
@@ -42,10 +44,13 @@ static uint64_t next_zipf(generator *self, uint64_t step)
 }
 
 static const fs_pattern patterns[] = {
-    {"sequential", FS_USES_LAYOUT, .next = next_sequential},
-    {"loop", FS_USES_LAYOUT | FS_USES_BLOCKS, .next = next_loop},
-    {"uniform", FS_USES_LAYOUT | FS_USES_BLOCKS | FS_USES_SEED, .next = next_uniform},
-    {"zipf", FS_USES_LAYOUT | FS_USES_BLOCKS | FS_USES_SEED | FS_USES_ALPHA, .next = next_zipf},
+    {"sequential", FS_USES_LENGTH | FS_USES_LAYOUT, .next = next_sequential},
+    {"loop", FS_USES_LENGTH | FS_USES_LAYOUT | FS_USES_BLOCKS, .next = next_loop},
+    {"uniform", FS_USES_LENGTH | FS_USES_LAYOUT | FS_USES_BLOCKS | FS_USES_SEED,
+     .next = next_uniform},
+    {"zipf", FS_USES_LENGTH | FS_USES_LAYOUT | FS_USES_BLOCKS | FS_USES_SEED | FS_USES_ALPHA,
+     .next = next_zipf},
+    {"markov", FS_USES_LENGTH | FS_USES_BLOCKS | FS_USES_SEED, .write_log = fs_write_markov_log},
     {"aggressive-worst", FS_USES_WORST, .write_worst = fs_write_aggressive_worst},
     {"conservative-worst", FS_USES_WORST, .write_worst = fs_write_conservative_worst},
 };
@@ -69,6 +74,8 @@ bool fs_generate(const fs_recipe *recipe, FILE *stream, fs_error *error)
 {
     if (recipe->pattern->write_worst)
         return recipe->pattern->write_worst(&recipe->worst, stream, error);
+    if (recipe->pattern->write_log)
+        return recipe->pattern->write_log(recipe, stream, error);
     generator self = {recipe, {recipe->seed}, fs_zipf_over(recipe->blocks, recipe->alpha)};
     const bool timed = recipe->interval > 0;
     const bool filed = recipe->streams > 1;

@@ -26,17 +26,18 @@ typedef struct {
 
 /* The parts of a recipe that only some patterns read. */
 typedef enum {
-    FS_USES_LAYOUT = 1, /* references, streams, burst, interval and scatter */
+    FS_USES_LAYOUT = 1, /* burst, interval and scatter */
     FS_USES_BLOCKS = 2,
     FS_USES_SEED = 4,
     FS_USES_ALPHA = 8,
     FS_USES_WORST = 16,
+    FS_USES_LENGTH = 32, /* references and streams */
 } fs_ingredient;
 
 const fs_pattern *fs_find_pattern(fs_span name, fs_error *error);
 bool fs_pattern_uses(const fs_pattern *pattern, fs_ingredient ingredient);
 
-/* Writes a list, or CSV if there are times or several streams. */
+/* Writes a list, or CSV if there are times or several streams, or a web log. */
 bool fs_generate(const fs_recipe *recipe, FILE *stream, fs_error *error);
 
 #endif

@@ -112,15 +112,24 @@ bool fs_reader_accept_numbers(fs_reader *reader, const uint64_t *numbers, size_t
     return reader->sink.add_numbers(reader->sink.self, numbers, taken, reader->error);
 }
 
+bool fs_reader_next_line(fs_reader *reader, fs_span *line)
+{
+    *line = (fs_span){NULL, 0};
+    if (!fs_reader_is_done(reader) && !fs_lines_next(&reader->lines, line, reader->error))
+        return false;
+    if (line->at)
+        count_lines(reader, reader->lines.number - 1);
+    return true;
+}
+
 bool fs_read_line(fs_reader *reader, fs_parser *parse, void *state, bool *more)
 {
-    fs_span line = {NULL, 0};
-    if (!fs_reader_is_done(reader) && !fs_lines_next(&reader->lines, &line, reader->error))
+    fs_span line;
+    if (!fs_reader_next_line(reader, &line))
         return false;
     *more = line.at != NULL;
     if (!*more)
         return true;
-    count_lines(reader, reader->lines.number - 1);
     fs_record record = fs_blank_record();
     const fs_verdict verdict = fs_line_is_filler(line) ? FS_FILLER : parse(state, line, &record);
     return fs_reader_accept(reader, reader->lines.number, verdict, &record);

@@ -8,6 +8,9 @@
 #include "trace/record.h"
 #include "trace/tally.h"
 
+/* Read as seconds, a time this large is after the year 5000. */
+#define FS_IMPLAUSIBLE_SECONDS UINT64_C(100000000000)
+
 typedef struct fs_format fs_format;
 
 typedef struct {
@@ -42,6 +45,9 @@ bool fs_reader_accept(fs_reader *reader, uint64_t number, fs_verdict verdict, fs
 
 /* The fast way for bare keys, where sink.add_numbers exists. Each number counts as a line. */
 bool fs_reader_accept_numbers(fs_reader *reader, const uint64_t *numbers, size_t count);
+
+/* For a format with a loop of its own. line->at is NULL after the last, or at --limit. */
+bool fs_reader_next_line(fs_reader *reader, fs_span *line);
 
 /* Reads, parses and accepts one line, or all that are left. */
 bool fs_read_line(fs_reader *reader, fs_parser *parse, void *state, bool *more);

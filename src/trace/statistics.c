@@ -3,7 +3,10 @@
  * adds up the words that the pass has left behind. */
 #include "trace/statistics.h"
 
+#include "base/groups.h"
 #include "base/memory.h"
+
+#include <stdlib.h>
 
 enum { LOOK_AHEAD = 16 };
 
@@ -103,6 +106,38 @@ static bool measure_footprint(const fs_trace *trace, fs_wide *bytes, fs_error *e
     return true;
 }
 
+static int compare_counts(const void *left, const void *right)
+{
+    const uint32_t a = *(const uint32_t *)left;
+    const uint32_t b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+static bool measure_clients(const fs_trace *trace, fs_statistics *statistics, fs_error *error)
+{
+    fs_groups requests = {0};
+    uint32_t *last_client = NULL; /* by block, from 1 */
+    bool ready = FS_NEW(statistics->client_objects, trace->client_count, error) &&
+                 FS_NEW(last_client, trace->distinct, error);
+    for (uint32_t position = 0; ready && position < trace->length; position++) {
+        statistics->bytes_sent += trace->sizes[position];
+        ready = fs_groups_add(&requests, trace->clients[position], trace->blocks[position], error);
+    }
+    ready = ready && fs_groups_seal(&requests, trace->client_count, error);
+    for (uint32_t client = 0; ready && client < trace->client_count; client++) {
+        FS_EACH_IN (block, &requests, client) {
+            statistics->client_objects[client] += last_client[*block] != client + 1;
+            last_client[*block] = client + 1;
+        }
+    }
+    if (ready) {
+        qsort(statistics->client_objects, trace->client_count, sizeof(uint32_t), compare_counts);
+    }
+    fs_groups_free(&requests);
+    fs_free(last_client);
+    return ready;
+}
+
 bool fs_measure_trace(fs_trace *trace, fs_statistics *statistics, fs_error *error)
 {
     const fs_period period = fs_trace_period(trace);
@@ -110,12 +145,14 @@ bool fs_measure_trace(fs_trace *trace, fs_statistics *statistics, fs_error *erro
     return fs_trace_find_keys(trace, error) &&
            count_sequential(trace, &statistics->sequential, error) &&
            measure_footprint(trace, &statistics->footprint, error) &&
+           (!trace->clients || measure_clients(trace, statistics, error)) &&
            find_hits(trace, statistics, error);
 }
 
 void fs_statistics_free(fs_statistics *statistics)
 {
     fs_free(statistics->hits);
+    fs_free(statistics->client_objects);
 }
 
 uint32_t fs_cache_for_hits(const fs_statistics *statistics, uint32_t distinct, uint32_t percent)

@@ -12,6 +12,10 @@ typedef struct {
      * least as large as its reuse distance: the different blocks since its last use, itself
      * included. */
     uint32_t *hits;
+
+    /* For a log. */
+    fs_wide bytes_sent;       /* as logged */
+    uint32_t *client_objects; /* how many different objects each client asks for, in rising order */
 } fs_statistics;
 
 /* It uses the times and sizes if the trace was loaded with them. Free the result even on failure.

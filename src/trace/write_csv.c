@@ -30,6 +30,20 @@ static void write_cell(fs_numeral number, FILE *stream)
     putc(',', stream);
 }
 
+static void write_web_request(const fs_record *record, bool is_first, FILE *stream)
+{
+    if (is_first)
+        fputs("time_s,client,url,status,bytes\n", stream);
+    write_cell(fs_format_billionths(record->time), stream);
+    fs_field_write(stream, record->client);
+    putc(',', stream);
+    fs_field_write(stream, record->name);
+    putc(',', stream);
+    write_cell(fs_format_integer(record->status), stream);
+    fputs(fs_format_integer(record->object_size).text, stream);
+    putc('\n', stream);
+}
+
 static bool write_row(void *argument, const fs_record *record, uint64_t first, uint64_t count,
                       fs_error *error)
 {
@@ -39,6 +53,10 @@ static bool write_row(void *argument, const fs_record *record, uint64_t first, u
     FILE *stream = self->stream;
     if (!fs_check_time_unit(&self->origin, error))
         return false;
+    if (features & FS_IS_LOG) {
+        write_web_request(record, self->origin.records == 1, stream);
+        return true;
+    }
     if (self->origin.records == 1)
         write_header(features, stream);
 

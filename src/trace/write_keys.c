@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "trace/formats/oracle_general.h"
-#include "trace/trace.h"
+#include "trace/timing.h"
 
 /* Lays the files end to end, with a gap between them. False if they do not fit in 64 bits. */
 static bool join_files(fs_trace *trace, uint64_t *starts)
@@ -50,11 +50,30 @@ static bool number_blocks(fs_trace *trace, const fs_listener *listener, fs_error
     return true;
 }
 
+/* What a cache in front of the server sees: all clients in time order, each object at one size. */
+static bool share_one_cache(fs_trace *trace, const fs_listener *listener, fs_error *error)
+{
+    if (!fs_trace_sort_by_time(trace, listener, error))
+        return false;
+    uint64_t *largest = fs_trace_largest_sizes(trace, error);
+    if (!largest)
+        return false;
+    for (uint32_t position = 0; position < trace->length; position++)
+        trace->sizes[position] = largest[trace->blocks[position]];
+    fs_free(largest);
+    fs_notify(
+        listener,
+        "%s: this is the trace of one cache that all clients share; --to csv keeps them apart",
+        trace->origin.name);
+    return true;
+}
+
 static bool load_numbered(fs_trace *trace, const char *path, const fs_read_options *options,
                           uint32_t keep, fs_error *error)
 {
-    return fs_trace_load(trace, path, options, keep, error) && fs_trace_find_keys(trace, error) &&
-           number_blocks(trace, options->listener, error);
+    return fs_trace_load(trace, path, options, keep, error) &&
+           (!trace->clients || share_one_cache(trace, options->listener, error)) &&
+           fs_trace_find_keys(trace, error) && number_blocks(trace, options->listener, error);
 }
 
 bool fs_convert_to_list(const char *path, const fs_read_options *options, FILE *stream,

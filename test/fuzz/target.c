@@ -46,6 +46,11 @@ static void check_conversion(const char *path, const fs_read_options *options,
         require(copy.requests[i].time == trace->requests[i].time &&
                     copy.requests[i].service == trace->requests[i].service,
                 "the converted trace has other times");
+    require(copy.client_count == trace->client_count, "the converted log has other clients");
+    for (uint32_t i = 0; trace->clients && i < trace->length; i++)
+        require(copy.clients[i] == trace->clients[i] && copy.sizes[i] == trace->sizes[i] &&
+                    copy.statuses[i] == trace->statuses[i],
+                "the converted log has other clients, sizes or statuses");
     fs_trace_free(&copy);
     fclose(csv.stream);
 }

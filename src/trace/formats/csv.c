@@ -3,9 +3,6 @@
 
 #include "base/number.h"
 
-/* Read as seconds, a time this large is after the year 5000. */
-#define IMPLAUSIBLE_SECONDS UINT64_C(100000000000)
-
 typedef struct {
     fs_span line;   /* at is NULL when there is no header */
     size_t lines;   /* up to and including it */
@@ -76,7 +73,8 @@ static void study_rows(fs_row_parser *parser, fs_span rows, bool unit_known, fs_
             continue;
         ++*(record.name.length > 0 ? &names : &numbers);
         any_number |= fs_fields_hold_number(&parser->fields);
-        origin->time_unit_in_doubt |= !unit_known && record.time / FS_BILLION > IMPLAUSIBLE_SECONDS;
+        origin->time_unit_in_doubt |=
+            !unit_known && record.time / FS_BILLION > FS_IMPLAUSIBLE_SECONDS;
     }
     layout->names_allowed = names > numbers;
     parser->headings_allowed = any_number ? FS_MOST_HEADINGS : 0;
