@@ -124,6 +124,7 @@ static void a_table_with_a_url_is_a_log(void **state)
     (void)state;
     assert_reads("Time;Client IP;Host;Path;Status;Bytes\n1,5;h;E.com;/a;200;5\n",
                  "1.5,h,e.com/a,200,5\n");
+    assert_reads("time,client,url,bytes\n1,h,/a,1e+05\n", "1,h,/a,200,100000\n");
     assert_reads("time,host,url,response,bytes\n1,h,17,200,5\n2,h,017,304,\n3,h,17,404,5\n",
                  "1,h,17,200,5\n2,h,017,304,0\n");
     assert_cell(sheet_of("fetchsim stats log --csv"), 0, "distinct", "2");

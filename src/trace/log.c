@@ -84,11 +84,22 @@ static void name_object(const fs_log_entry *entry, fs_url *url)
     }
 }
 
+/* R writes 100000 as 1e+05. Without an exponent, 1.000 could be one or a thousand. */
+static bool parse_with_exponent(fs_span text, uint64_t *value)
+{
+    fs_wide billionths;
+    if (!(fs_span_has(text, 'e') || fs_span_has(text, 'E')) ||
+        !fs_parse_scaled(text, '.', FS_BILLION, &billionths))
+        return false;
+    *value = (uint64_t)(billionths / FS_BILLION);
+    return billionths % FS_BILLION == 0;
+}
+
 /* Data frames write whole numbers as 512.0 once a column has held a gap. */
 static bool parse_number(fs_span text, uint64_t *value)
 {
     *value = 0;
-    return is_absent(text) || fs_parse_decimal(text, value) ||
+    return is_absent(text) || fs_parse_decimal(text, value) || parse_with_exponent(text, value) ||
            (fs_span_drop_suffix(&text, ".0") && fs_parse_decimal(text, value));
 }
 
