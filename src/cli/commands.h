@@ -4,7 +4,7 @@
 
 #include "cli/common.h"
 
-extern const cli_command cli_run, cli_bounds, cli_stats, cli_convert, cli_gen, cli_solve,
+extern const cli_command cli_run, cli_bounds, cli_stats, cli_convert, cli_gen, cli_solve, cli_plan,
     cli_list_command;
 
 #endif

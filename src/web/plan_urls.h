@@ -1,0 +1,56 @@
+/* The URLs that a plan may name. A log's are outside text, so each is cut down to a path on one
+ * host and percent-encoded, or else left out. Two spellings of one path are one URL. */
+#ifndef FS_WEB_PLAN_URLS_H
+#define FS_WEB_PLAN_URLS_H
+
+#include "web/site.h"
+
+enum { FS_LONGEST_PLANNED_URL = 512 };
+
+typedef enum {
+    FS_OUT_OTHER_HOST,
+    FS_OUT_UNSAFE, /* it could lead elsewhere than it seems to, or is too long */
+    FS_OUT_EXCLUDED,
+    FS_OUT_LOGOUT,
+    FS_OUT_QUERY,
+    FS_OUT_REASONS
+} fs_out_reason;
+
+typedef struct {
+    const char *host; /* NULL for the busiest */
+    const char **globs;
+    size_t glob_count;
+    bool allow_queries, allow_logout;
+} fs_url_filter;
+
+typedef struct {
+    fs_block object; /* its most requested spelling */
+    uint32_t requests;
+    uint64_t size;
+} fs_url_facts;
+
+typedef struct {
+    const fs_site_log *site;
+    char host[264];                    /* empty where the log names none */
+    fs_names paths;                    /* by URL: printable ASCII, with one leading slash */
+    fs_url_facts *facts;               /* by URL */
+    uint32_t *url_of;                  /* by object; FS_NO_ID if it is left out */
+    bool *foreign;                     /* by object: on another host */
+    uint32_t left_out[FS_OUT_REASONS]; /* objects */
+} fs_plan_urls;
+
+/* Free the URLs even on failure. */
+bool fs_plan_urls_find(fs_plan_urls *urls, const fs_site_log *site, const fs_url_filter *filter,
+                       fs_error *error);
+void fs_plan_urls_free(fs_plan_urls *urls);
+
+/* Whether a planned URL holds this byte only as %XX. These are the ones that browsers encode. */
+static inline bool fs_is_encoded_in_url(uint8_t byte)
+{
+    return byte <= ' ' || byte >= 0x7f || fs_span_has(fs_span_of("\"<>`{}"), (char)byte);
+}
+
+/* Whether the text starts with %XX, and the byte that it stands for. */
+bool fs_starts_encoded(fs_span text, uint8_t *byte);
+
+#endif
