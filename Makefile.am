@@ -11,7 +11,7 @@ fetchsim_SOURCES = \
 	src/cli/bounds.c src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c \
 	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
 	src/cli/grid_options.c src/cli/grid_options.h src/cli/list.c src/cli/log_options.c \
-	src/cli/log_options.h src/cli/main.c src/cli/options.c src/cli/options.h \
+	src/cli/log_options.h src/cli/main.c src/cli/options.c src/cli/options.h src/cli/plan.c \
 	src/cli/profiles.c src/cli/profiles.h src/cli/run.c src/cli/solve.c src/cli/solve.h \
 	src/cli/solve_gain.c src/cli/solve_longterm.c src/cli/solve_ncp.c src/cli/solve_rank.c \
 	src/cli/solve_skp.c src/cli/stats.c src/cli/values.c
@@ -46,7 +46,8 @@ libcore_la_SOURCES = \
 	src/policy/prefetch/sensible.c src/policy/prefetch/throttled.c \
 	src/policy/replace/lru.c src/policy/replace/opt.c \
 	src/report/comparison.c src/report/description.c src/report/description.h \
-	src/report/json.c src/report/json.h src/report/result_rows.c src/report/results.h \
+	src/report/emit.c src/report/emit.h src/report/json.c src/report/json.h \
+	src/report/plan.c src/report/plan.h src/report/result_rows.c src/report/results.h \
 	src/report/sheet.c src/report/sheet.h src/report/solution.c src/report/solution.h \
 	src/report/text.c src/report/text.h src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/script.c src/sim/script.h \
@@ -65,25 +66,27 @@ libcore_la_SOURCES = \
 	src/trace/generate.c src/trace/generate.h src/trace/headings.c src/trace/headings.h \
 	src/trace/labels.c src/trace/layout.c src/trace/layout.h src/trace/load.c \
 	src/trace/log.c src/trace/log.h src/trace/mapper.c src/trace/mapper.h \
-	src/trace/next_use.c src/trace/reader.c src/trace/reader.h src/trace/record.h \
-	src/trace/statistics.c src/trace/statistics.h src/trace/successors.c src/trace/tally.c \
-	src/trace/tally.h src/trace/timing.c src/trace/timing.h src/trace/trace.h \
-	src/trace/worst_case.c src/trace/worst_case.h src/trace/write_csv.c \
-	src/trace/write_keys.c \
+	src/trace/markov_source.c src/trace/markov_source.h src/trace/next_use.c \
+	src/trace/reader.c src/trace/reader.h src/trace/record.h src/trace/statistics.c \
+	src/trace/statistics.h src/trace/successors.c src/trace/tally.c src/trace/tally.h \
+	src/trace/timing.c src/trace/timing.h src/trace/trace.h src/trace/worst_case.c \
+	src/trace/worst_case.h src/trace/write_csv.c src/trace/write_keys.c \
 	src/trace/formats/alibaba.c src/trace/formats/arc.c src/trace/formats/blkparse.c \
 	src/trace/formats/blkparse_event.c src/trace/formats/blkparse_event.h \
 	src/trace/formats/clf.c src/trace/formats/csv.c src/trace/formats/fio.c \
-	src/trace/formats/list.c src/trace/formats/msr.c src/trace/formats/oracle_general.c \
-	src/trace/formats/oracle_general.h src/trace/formats/spc.c src/trace/formats/strace.c \
+	src/trace/formats/jsonl.c src/trace/formats/list.c src/trace/formats/msr.c \
+	src/trace/formats/oracle_general.c src/trace/formats/oracle_general.h \
+	src/trace/formats/spc.c src/trace/formats/squid.c src/trace/formats/strace.c \
 	src/trace/formats/strace_calls.c src/trace/formats/strace_calls.h \
 	src/trace/formats/strace_files.c src/trace/formats/strace_files.h \
 	src/trace/formats/strace_processes.c src/trace/formats/strace_processes.h \
 	src/trace/formats/strace_syntax.c src/trace/formats/strace_syntax.h \
-	src/trace/formats/tencent.c src/trace/formats/vscsi.c \
+	src/trace/formats/tencent.c src/trace/formats/vscsi.c src/trace/formats/w3c.c \
 	src/web/arbitration.c src/web/client.c src/web/client.h src/web/oracles.c \
-	src/web/oracles.h src/web/predictor.c src/web/predictor.h src/web/preload.c \
-	src/web/preload.h src/web/replay.c src/web/replay.h src/web/site.c src/web/site.h \
-	src/web/speculation.c
+	src/web/oracles.h src/web/plan_links.c src/web/plan_links.h src/web/plan_urls.c \
+	src/web/plan_urls.h src/web/plan_warm.c src/web/plan_warm.h src/web/predictor.c \
+	src/web/predictor.h src/web/preload.c src/web/preload.h src/web/replay.c \
+	src/web/replay.h src/web/site.c src/web/site.h src/web/speculation.c
 
 if HAVE_CMOCKA
 check_LTLIBRARIES = libsupport.la
@@ -91,14 +94,15 @@ libsupport_la_SOURCES = \
 	test/support/brute.c test/support/brute.h test/support/chances.h test/support/dice.c \
 	test/support/harness.h test/support/literal.c test/support/literal.h \
 	test/support/reference_string.h test/support/samples.h test/support/scratch.c \
-	test/support/scratch.h test/support/sheet.c test/support/shell.c
+	test/support/scratch.h test/support/servers.c test/support/servers.h \
+	test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
 	test/test_bounds test/test_bytes test/test_checks test/test_cli test/test_convert \
 	test/test_expected test/test_fixtures test/test_formats test/test_gain test/test_input \
-	test/test_limits test/test_literal test/test_longterm test/test_ncp test/test_optimum \
-	test/test_pitfalls test/test_rank test/test_skp test/test_stats test/test_strace \
-	test/test_web
+	test/test_limits test/test_literal test/test_logs test/test_longterm test/test_ncp \
+	test/test_optimum test/test_pitfalls test/test_plan test/test_rank test/test_skp \
+	test/test_stats test/test_strace test/test_web
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

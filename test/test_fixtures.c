@@ -23,6 +23,10 @@ static void for_each_fixture(const char *pattern, void (*check)(void))
 
 static void check_good(void)
 {
+    if (strstr(shell("fetchsim stats fixture").err, "libjansson-dev")) {
+        print_message("skipped: this build has no JSON parser\n");
+        return;
+    }
     assert_string_equal(output_of("fetchsim convert fixture - | fetchsim run - -k 2 --csv"),
                         output_of("fetchsim run - -k 2 --csv < fixture"));
 }

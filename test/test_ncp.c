@@ -237,6 +237,7 @@ static void bad_profiles_name_their_line_and_column(void **state)
     const char *deep = "echo 'domain d = \"*\" utility d = if' $(yes not | head -%d) '#d > 0 then "
                        "1 else 2' > p; %s";
     assert_mentions(output_of(deep, 100, command), "value");
+    assert_fails(shell("%s -o p", command), 2, "input too");
     assert_fails(shell(deep, 101, command), 1, "line 1", "100 deep");
     assert_fails(
         shell("printf 'object,size\\na,-1' | fetchsim solve ncp - --capacity 1 --profile %s",

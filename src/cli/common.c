@@ -7,7 +7,7 @@
 #include "io/replacement.h"
 #include "trace/headings.h"
 
-enum { MOST_THREADS = 4096 };
+enum { MOST_THREADS = 4096, MOST_NAMED_INPUTS = 4096 };
 
 static bool parse_format(fs_span text, void *into, fs_error *error)
 {
@@ -84,6 +84,18 @@ fs_read_options cli_read_options(void)
 
 static cli_operands merged_inputs;
 
+/* Inputs that options name. One that cannot be remembered is not read. */
+static char *named_inputs[MOST_NAMED_INPUTS];
+static size_t named_input_count;
+
+bool cli_protect_input(const char *path, fs_error *error)
+{
+    if (named_input_count == MOST_NAMED_INPUTS)
+        return FS_FAIL(error, FS_BAD_USAGE, "more files than the limit of %d", MOST_NAMED_INPUTS);
+    named_inputs[named_input_count++] = (char *)path;
+    return true;
+}
+
 void cli_merge_inputs(fs_read_options *options, cli_operands *operands)
 {
     if (!options->merge || operands->count < 2)
@@ -141,7 +153,8 @@ static bool would_replace_any(const char *path, cli_operands inputs)
 
 fs_output *cli_open_output(const char *path, cli_operands inputs, fs_error *error)
 {
-    if (would_replace_any(path, inputs) || would_replace_any(path, merged_inputs)) {
+    if (would_replace_any(path, inputs) || would_replace_any(path, merged_inputs) ||
+        would_replace_any(path, (cli_operands){named_inputs, named_input_count})) {
         fs_error_set(error, FS_BAD_USAGE, "%s is an input too; write to another file", path);
         return NULL;
     }

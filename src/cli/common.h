@@ -35,6 +35,9 @@ extern const cli_option cli_output_options[];
         "Output", cli_output_options, (destination)                                                \
     }
 
+/* Has cli_open_output refuse to replace a file that an option names. */
+bool cli_protect_input(const char *path, fs_error *error);
+
 /* Opens an output before the work, so that a bad path wastes none, unless it is also an input. */
 fs_output *cli_open_output(const char *path, cli_operands inputs, fs_error *error);
 

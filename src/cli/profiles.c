@@ -1,6 +1,7 @@
 #include "cli/profiles.h"
 
 #include "base/memory.h"
+#include "cli/common.h"
 #include "io/input.h"
 #include "io/lines.h"
 
@@ -30,8 +31,8 @@ bool cli_profile(fs_span path, void *into, fs_error *error)
     char *text = NULL;
     size_t length = 0;
     const bool ok =
-        fs_input_open(&input, path.at, false, error) && fs_input_decode_text(&input, error) &&
-        read_text(&input, &text, &length, error) &&
+        fs_input_open(&input, path.at, false, error) && cli_protect_input(path.at, error) &&
+        fs_input_decode_text(&input, error) && read_text(&input, &text, &length, error) &&
         FS_RESERVE(profiles->at, (size_t)profiles->count + 1, error) &&
         fs_profile_parse(&profiles->at[profiles->count++], (fs_span){text, length}, error);
     fs_input_close(&input);
