@@ -23,13 +23,14 @@ libcore_la_SOURCES = \
 	src/fetchsim.h \
 	src/base/bytes.h src/base/calendar.c src/base/calendar.h src/base/clock.h \
 	src/base/compiler.h src/base/error.c src/base/error.h src/base/groups.c \
-	src/base/groups.h src/base/handoff.c src/base/handoff.h src/base/heap.h \
-	src/base/id_map.c src/base/id_map.h src/base/isolate.c src/base/isolate.h \
-	src/base/listener.c src/base/listener.h src/base/memory.c src/base/memory.h \
-	src/base/names.c src/base/names.h src/base/number.c src/base/number.h \
-	src/base/parallel.c src/base/parallel.h src/base/position_set.h src/base/queues.h \
-	src/base/random.h src/base/span.c src/base/span.h src/base/spelling.c \
-	src/base/spelling.h src/base/units.c src/base/units.h src/base/zipf.c src/base/zipf.h \
+	src/base/groups.h src/base/handoff.c src/base/handoff.h src/base/headroom.c \
+	src/base/headroom.h src/base/heap.h src/base/id_map.c src/base/id_map.h \
+	src/base/isolate.c src/base/isolate.h src/base/listener.c src/base/listener.h \
+	src/base/memory.c src/base/memory.h src/base/names.c src/base/names.h src/base/number.c \
+	src/base/number.h src/base/parallel.c src/base/parallel.h src/base/position_set.h \
+	src/base/queues.h src/base/random.h src/base/ring.h src/base/span.c src/base/span.h \
+	src/base/spelling.c src/base/spelling.h src/base/units.c src/base/units.h \
+	src/base/zipf.c src/base/zipf.h \
 	src/bounds/analysis.c src/bounds/analysis.h src/bounds/audit.c src/bounds/audit.h \
 	src/bounds/checks.c src/bounds/checks.h src/bounds/clp.c src/bounds/lower.c \
 	src/bounds/lower.h src/bounds/optimum.h src/bounds/piece.c src/bounds/piece.h \
@@ -42,9 +43,14 @@ libcore_la_SOURCES = \
 	src/io/table.h src/io/utf16.c src/io/window.c src/io/window.h src/io/xz.c src/io/zstd.c \
 	src/policy/parameters.c src/policy/parameters.h src/policy/registry.c \
 	src/policy/registry.h \
-	src/policy/prefetch/aggressive.c src/policy/prefetch/demand.c src/policy/prefetch/obl.c \
+	src/policy/prefetch/aggressive.c src/policy/prefetch/demand.c \
+	src/policy/prefetch/markov.c src/policy/prefetch/obl.c src/policy/prefetch/readahead.c \
 	src/policy/prefetch/sensible.c src/policy/prefetch/throttled.c \
-	src/policy/replace/lru.c src/policy/replace/opt.c \
+	src/policy/prefetch/wish_list.h \
+	src/policy/replace/arc.c src/policy/replace/clock.c src/policy/replace/fifo.c \
+	src/policy/replace/lfu.c src/policy/replace/lirs.c src/policy/replace/lru.c \
+	src/policy/replace/opt.c src/policy/replace/s3fifo.c src/policy/replace/segments.h \
+	src/policy/replace/sieve.c src/policy/replace/two_queue.c \
 	src/report/comparison.c src/report/description.c src/report/description.h \
 	src/report/emit.c src/report/emit.h src/report/json.c src/report/json.h \
 	src/report/plan.c src/report/plan.h src/report/result_rows.c src/report/results.h \
@@ -60,8 +66,8 @@ libcore_la_SOURCES = \
 	src/solve/profile_parser.c src/solve/profile_tokens.c src/solve/profile_tokens.h \
 	src/solve/rank.c src/solve/rank.h src/solve/skp.c src/solve/skp.h src/solve/skp_exact.c \
 	src/solve/skp_paper.c src/solve/skp_search.h \
-	src/study/grid.h src/study/log_study.c src/study/study.c src/study/study.h \
-	src/study/subject.c src/study/subject.h \
+	src/study/block_study.c src/study/grid.h src/study/log_study.c src/study/study.c \
+	src/study/study.h src/study/subject.c src/study/subject.h \
 	src/trace/columns.c src/trace/convert.h src/trace/format.c src/trace/format.h \
 	src/trace/generate.c src/trace/generate.h src/trace/headings.c src/trace/headings.h \
 	src/trace/labels.c src/trace/layout.c src/trace/layout.h src/trace/load.c \
@@ -101,8 +107,8 @@ check_PROGRAMS = \
 	test/test_bounds test/test_bytes test/test_checks test/test_cli test/test_convert \
 	test/test_expected test/test_fixtures test/test_formats test/test_gain test/test_input \
 	test/test_limits test/test_literal test/test_logs test/test_longterm test/test_ncp \
-	test/test_optimum test/test_pitfalls test/test_plan test/test_rank test/test_skp \
-	test/test_stats test/test_strace test/test_web
+	test/test_optimum test/test_pitfalls test/test_plan test/test_policies test/test_rank \
+	test/test_skp test/test_stats test/test_strace test/test_web
 LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';

@@ -1,6 +1,6 @@
 #include "base/isolate.h"
 
-#include "base/number.h"
+#include "base/headroom.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,15 +16,11 @@
 
 static void limit_memory(uint64_t more_bytes)
 {
-    char text[64];
-    const int status = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
-    const ssize_t length = read(status, text, sizeof text);
-    fs_span fields = {text, length > 0 ? (size_t)length : 0};
-    uint64_t pages;
     struct rlimit limit;
-    if (!fs_parse_decimal(fs_span_take_word(&fields), &pages) || getrlimit(RLIMIT_AS, &limit) != 0)
+    if (getrlimit(RLIMIT_AS, &limit) != 0)
         return;
-    limit.rlim_cur = FS_MIN(limit.rlim_cur, pages * (uint64_t)sysconf(_SC_PAGESIZE) + more_bytes);
+    const uint64_t allowed = fs_memory_mapped() + more_bytes;
+    limit.rlim_cur = FS_MIN(limit.rlim_cur, allowed);
     setrlimit(RLIMIT_AS, &limit);
 }
 

@@ -102,19 +102,23 @@ static bool find_for_slots(const fs_setup *setup, fs_lower_bounds *bounds, fs_er
 }
 
 /* MIN is not the best where sizes differ, but no cache does better than one that holds everything.
- */
+ * And any fetch might be a sequential one. */
 bool fs_find_lower_bounds(const fs_setup *setup, fs_lower_bounds *bounds, fs_error *error)
 {
     fs_setup in_slots = *setup;
     in_slots.capacity = fs_most_cached(setup);
     in_slots.capacity_in_bytes = false;
     in_slots.work.sizes = NULL;
+    if (setup->device.successor)
+        in_slots.device = (fs_device_model){
+            .fetch_time = FS_MIN(setup->device.fetch_time, setup->device.sequential_time)};
     return find_for_slots(&in_slots, bounds, error);
 }
 
 bool fs_theorems_apply(const fs_setup *setup)
 {
-    return !setup->capacity_in_bytes && !setup->work.durations && setup->warmup == 0;
+    return !setup->capacity_in_bytes && !setup->device.successor && !setup->work.durations &&
+           setup->warmup == 0;
 }
 
 uint64_t fs_apply_theorem(const fs_setup *setup, uint64_t aggressive, fs_lower_bounds *bounds)

@@ -4,11 +4,6 @@
 #include "base/spelling.h"
 #include "web/oracles.h"
 
-typedef struct {
-    fs_model model; /* the one that its spelling selects */
-    uint64_t time;
-} typed_fetch_time;
-
 bool cli_policy(fs_span text, void *into, fs_error *error)
 {
     return fs_parse_policy(fs_any_policy_at, text, into, error);
@@ -23,13 +18,25 @@ bool cli_cache(fs_span text, void *into, fs_error *error)
 
 static bool parse_fetch_time(fs_span text, void *into, fs_error *error)
 {
-    typed_fetch_time *typed = into;
-    *typed = (typed_fetch_time){FS_REALISTIC, FS_RECORDED};
+    cli_typed_time *typed = into;
+    *typed = (cli_typed_time){FS_REALISTIC, FS_RECORDED};
     if (fs_parse_decimal(text, &typed->time))
         typed->model = FS_SIMPLIFIED;
     const bool parsed = typed->model == FS_SIMPLIFIED || fs_parse_duration(text, &typed->time);
     return (parsed && typed->time > 0) || fs_span_is(text, "recorded") ||
            CLI_REJECT(text, "a whole number from 1, a duration such as 8ms, or 'recorded'", error);
+}
+
+static bool parse_sequential_time(fs_span text, void *into, fs_error *error)
+{
+    return (parse_fetch_time(text, into, error) && ((cli_typed_time *)into)->time > 0) ||
+           CLI_REJECT(text, "a whole number from 1, or a duration such as 50us", error);
+}
+
+/* "all" leaves the policy zeroed. What it stands for depends on the trace. */
+static bool parse_policy_or_all(fs_span text, void *into, fs_error *error)
+{
+    return fs_span_is(text, "all") || cli_policy(text, into, error);
 }
 
 static bool parse_speedup(fs_span text, void *into, fs_error *error)
@@ -69,7 +76,7 @@ const cli_option cli_cache_options[] = {
     {"fetch-time", 'F', "LIST",
      "a whole number of reference times selects the simplified model; a duration (8ms) or "
      "'recorded' the realistic one (10)",
-     parse_fetch_time, LIST_OF(typed_fetch_time, typed_fetch_times)},
+     parse_fetch_time, LIST_OF(cli_typed_time, typed_fetch_times)},
     {"preload", 0, "LIST", "blocks cached at time 0, least recently used first", cli_span,
      LIST_OF(fs_span, preload)},
     {0},
@@ -77,11 +84,14 @@ const cli_option cli_cache_options[] = {
 
 const cli_option cli_comparison_options[] = {
     {"policy", 'p', "LIST",
-     "names from 'fetchsim list', with any parameters: lru-throttled:limit=0.25 (the eight of Cao "
+     "'all', or names from 'fetchsim list', with any parameters: lru-throttled:limit=0.25 (the "
+     "eight of Cao "
      "et al.)",
-     cli_policy, LIST_OF(fs_policy, policies)},
+     parse_policy_or_all, LIST_OF(fs_policy, policies)},
     {"model", 0, "NAME", "simplified, realistic or web (as -F and the trace imply)",
      .parse = parse_model},
+    {"sequential-time", 0, "TIME", "in place of -F, for the block after the one last fetched",
+     parse_sequential_time, .offset = offsetof(cli_grid, sequential)},
     {"cpu-speedup", 0, "LIST", "divides reference times in the realistic model (1)", parse_speedup,
      LIST_OF(uint64_t, speedups)},
     {"warmup", 0, "N", "replay the first N references, or N%, without counting them",
@@ -100,7 +110,7 @@ static bool fall_back(cli_list *list, size_t item_size, cli_parser *parse, const
 
 static bool resolve_model(cli_grid *asked, fs_error *error)
 {
-    const typed_fetch_time *typed = asked->typed_fetch_times.items;
+    const cli_typed_time *typed = asked->typed_fetch_times.items;
     if (!asked->model_given)
         asked->model = typed[0].model;
     if (!FS_NEW(asked->fetch_times, asked->typed_fetch_times.count, error))
@@ -113,6 +123,9 @@ static bool resolve_model(cli_grid *asked, fs_error *error)
                            "'recorded' in the realistic one",
                            asked->model_given ? "--model clashes with -F" : "-F mixes two models");
     }
+    if (asked->sequential.time > 0 && asked->sequential.model != asked->model)
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "--sequential-time and -F must be both whole numbers, or both durations");
     const uint64_t *speedups = asked->speedups.items;
     for (size_t i = 0; i < asked->speedups.count; i++)
         if (asked->model != FS_REALISTIC && speedups[i] != FS_BILLION)
@@ -130,8 +143,8 @@ bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
     const char *fetch_time = asked->model == FS_REALISTIC ? "recorded" : "10";
     if (!fall_back(&asked->policies, sizeof(fs_policy), cli_policy, FS_PAPER_POLICIES, error) ||
         !fall_back(&asked->caches, sizeof(fs_amount), cli_cache, "10%", error) ||
-        !fall_back(&asked->typed_fetch_times, sizeof(typed_fetch_time), parse_fetch_time,
-                   fetch_time, error) ||
+        !fall_back(&asked->typed_fetch_times, sizeof(cli_typed_time), parse_fetch_time, fetch_time,
+                   error) ||
         !fall_back(&asked->speedups, sizeof(uint64_t), parse_speedup, "1", error) ||
         !resolve_model(asked, error))
         return false;
@@ -147,6 +160,7 @@ bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
         .speedup_count = asked->speedups.count,
         .preload = asked->preload.items,
         .preload_count = asked->preload.count,
+        .sequential_time = asked->sequential.time,
         .warmup = asked->warmup,
         .bound = bound,
     };

@@ -5,9 +5,15 @@
 #include "cli/options.h"
 #include "study/grid.h"
 
+typedef struct {
+    fs_model model; /* the one that its spelling selects */
+    uint64_t time;
+} cli_typed_time;
+
 /* Zeroed, nothing has been asked for. */
 typedef struct {
     cli_list policies, caches, typed_fetch_times, speedups, preload;
+    cli_typed_time sequential;
     fs_amount warmup;
     bool bound, no_bound, model_given, policies_given, fetch_time_given;
     fs_model model;

@@ -70,11 +70,18 @@ static void put_plain(catalogue *self, const char *kind, const char *name, const
 
 static void put_policies(catalogue *self)
 {
-    char names[4 * LONGEST_TEXT] = "";
+    if (self->style == FS_AS_TABLE) {
+        fs_write_line(self->stream, "A policy is REPLACEMENT-PREFETCHER, such as lru-demand, "
+                                    "opt-demand, lru-obl, opt-obl, lru-sensible or "
+                                    "arc-readahead:max=64. Any two pair, but lru-throttled is "
+                                    "alone of its kind, aggressive is a whole "
+                                    "policy, and opt-sensible is called conservative. Those for "
+                                    "logs stand alone too, except pr-demand. A "
+                                    "* needs to know the future.");
+        return;
+    }
     fs_policy policy;
     for (size_t i = 0; fs_any_policy_at(i, &policy); i++) {
-        const size_t used = strlen(names);
-        snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", policy.name);
         char parameters[LONGEST_TEXT] = "";
         append_parameters(parameters, &policy.replacer->info, false);
         append_parameters(parameters, &policy.prefetcher->info, false);
@@ -82,14 +89,8 @@ static void put_policies(catalogue *self)
         append(summary, "", policy.replacer->info.summary);
         append(summary, "; ", policy.prefetcher->info.summary);
         const fs_policy_info info = {policy.name, summary, .needs = fs_policy_needs(&policy)};
-        if (self->style != FS_AS_TABLE)
-            put_entry(self, "policy", &info, parameters);
+        put_entry(self, "policy", &info, parameters);
     }
-    if (self->style == FS_AS_TABLE)
-        fs_write_line(self->stream,
-                      "A policy is REPLACEMENT-PREFETCHER; conservative is opt-sensible, and "
-                      "aggressive uses opt. A * needs to know the future. The policies are: %s",
-                      names);
 }
 
 static void put_replacers(catalogue *self)

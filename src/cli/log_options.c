@@ -46,7 +46,7 @@ static uint32_t needs_of(const cli_grid *asked)
     const fs_policy *policies = asked->policies.items;
     uint32_t needs = 0;
     for (size_t i = 0; asked->policies_given && i < asked->policies.count; i++)
-        needs |= fs_policy_needs(&policies[i]);
+        needs |= policies[i].replacer ? fs_policy_needs(&policies[i]) : 0;
     return needs;
 }
 
@@ -54,8 +54,8 @@ static const char *why_only_logs(const cli_log_grid *web, const cli_grid *asked)
 {
     if (asked->model == FS_WEB)
         return "--model web needs a web log";
-    if (needs_of(asked) & (FS_NEEDS_PREDICTOR | FS_NEEDS_PRELOAD))
-        return "skp, kp, ranked, ncp and pr-demand need a web log";
+    if (needs_of(asked) & FS_NEEDS_LOG)
+        return "skp, kp, ranked, ncp, perfect and pr-demand need a web log";
     const bool given = web->bandwidths.count || web->latencies.count || web->training_given ||
                        web->order || web->visit_timeout || web->profiles.count;
     return given ? "--bandwidth, --latency, --train, --order, --visit-timeout and --profile need a "
@@ -65,7 +65,8 @@ static const char *why_only_logs(const cli_log_grid *web, const cli_grid *asked)
 
 static const char *why_no_logs(const cli_grid *asked)
 {
-    if (asked->fetch_time_given || (asked->model_given && asked->model != FS_WEB))
+    if (asked->fetch_time_given || asked->sequential.time > 0 ||
+        (asked->model_given && asked->model != FS_WEB))
         return "a log has only the web model, which takes --bandwidth and --latency in place of -F";
     if (needs_of(asked) & FS_NEEDS_SUCCESSORS)
         return "a URL has no next block, so obl and readahead do not apply to a log";
@@ -89,6 +90,27 @@ static bool make_links(cli_log_grid *web, fs_error *error)
     return true;
 }
 
+/* The policies asked for, with "all" spelt out as those that need none of `unavailable`. */
+static bool spell_out(const cli_list *asked, uint32_t unavailable, cli_list *list, fs_grid *grid,
+                      fs_error *error)
+{
+    const fs_policy *given = asked->items;
+    for (size_t i = 0; i < asked->count; i++) {
+        fs_policy policy = given[i];
+        for (size_t index = 0; given[i].replacer ? index == 0 : fs_any_policy_at(index, &policy);
+             index++) {
+            if (!given[i].replacer && fs_policy_needs(&policy) & unavailable)
+                continue;
+            if (!fs_reserve(&list->items, list->count + 1, sizeof policy, error))
+                return false;
+            ((fs_policy *)list->items)[list->count++] = policy;
+        }
+    }
+    grid->policies = list->items;
+    grid->policy_count = list->count;
+    return true;
+}
+
 bool cli_log_grid_resolve(cli_log_grid *web, const cli_grid *asked, fs_grid *grid, fs_error *error)
 {
     fs_grid *twin = &web->grid;
@@ -102,13 +124,12 @@ bool cli_log_grid_resolve(cli_log_grid *web, const cli_grid *asked, fs_grid *gri
     if (grid->refusal && twin->refusal)
         return FS_FAIL(error, FS_BAD_USAGE, "these options clash: %s, but %s", grid->refusal,
                        twin->refusal);
-    if (!asked->policies_given) {
-        if (!cli_extend(&web->policies, sizeof(fs_policy), cli_policy, FS_LOG_POLICIES, error))
-            return false;
-        twin->policies = web->policies.items;
-        twin->policy_count = web->policies.count;
-    }
-    if (!make_links(web, error))
+    if ((!asked->policies_given && !cli_extend(&web->usual_policies, sizeof(fs_policy), cli_policy,
+                                               FS_LOG_POLICIES, error)) ||
+        !spell_out(asked->policies_given ? &asked->policies : &web->usual_policies,
+                   FS_NEEDS_SUCCESSORS, &web->log_policies, twin, error) ||
+        !spell_out(&asked->policies, FS_NEEDS_LOG, &web->block_policies, grid, error) ||
+        !make_links(web, error))
         return false;
     twin->web = (fs_web_grid){
         .links = web->links,
@@ -126,7 +147,9 @@ void cli_log_grid_free(cli_log_grid *web)
 {
     fs_free(web->bandwidths.items);
     fs_free(web->latencies.items);
-    fs_free(web->policies.items);
+    fs_free(web->usual_policies.items);
+    fs_free(web->log_policies.items);
+    fs_free(web->block_policies.items);
     fs_free(web->links);
     cli_profiles_free(&web->profiles);
 }

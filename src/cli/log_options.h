@@ -13,7 +13,7 @@ typedef struct {
     uint64_t visit_timeout, order, seed; /* the first two are 0 unless given */
     cli_profiles profiles;
 
-    cli_list policies;
+    cli_list usual_policies, log_policies, block_policies;
     fs_link_model *links;
     fs_grid grid;
 } cli_log_grid;

@@ -3,10 +3,13 @@
 #include "base/spelling.h"
 #include "policy/parameters.h"
 
-static const fs_replacer *const replacers[] = {&fs_lru, &fs_opt};
+static const fs_replacer *const replacers[] = {
+    &fs_lru,       &fs_opt, &fs_fifo, &fs_clock, &fs_lfu,
+    &fs_two_queue, &fs_arc, &fs_lirs, &fs_sieve, &fs_s3fifo,
+};
 
 static const fs_prefetcher *const prefetchers[] = {
-    &fs_demand, &fs_obl, &fs_sensible, &fs_throttled, &fs_aggressive,
+    &fs_demand, &fs_obl, &fs_readahead, &fs_markov, &fs_sensible, &fs_throttled, &fs_aggressive,
 };
 
 /* Pairs that go by a name of their own. */

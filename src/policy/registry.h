@@ -4,8 +4,10 @@
 
 #include "sim/policy.h"
 
-extern const fs_replacer fs_lru, fs_opt;
-extern const fs_prefetcher fs_demand, fs_obl, fs_sensible, fs_throttled, fs_aggressive;
+extern const fs_replacer fs_lru, fs_opt, fs_fifo, fs_clock, fs_lfu, fs_two_queue, fs_arc, fs_lirs,
+    fs_sieve, fs_s3fifo;
+extern const fs_prefetcher fs_demand, fs_obl, fs_readahead, fs_markov, fs_sensible, fs_throttled,
+    fs_aggressive;
 
 /* The eight policies of Cao et al. */
 #define FS_PAPER_POLICIES                                                                          \

@@ -40,6 +40,10 @@ static void write_setting(const fs_study *study, const fs_result *result, FILE *
         fprintf(stream, " a client, %s, latency %s",
                 fs_format_bandwidth(result->link.bandwidth).text,
                 fs_format_duration(result->link.latency).text);
+    const uint64_t sequential = study->grid->sequential_time;
+    if (sequential > 0)
+        fprintf(stream, ", sequential %s",
+                (model == FS_SIMPLIFIED ? fs_format_count : fs_format_duration)(sequential).text);
     fprintf(stream, ", %s model\n\n", fs_model_names[model]);
 }
 

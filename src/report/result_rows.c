@@ -55,6 +55,9 @@ static void put_row(fs_sheet *sheet, const fs_study *study, const fs_result *res
                   only_if(study->grid->bound, fs_format_time(model, result->lower_bound)));
     fs_put_real(sheet, "gap", fs_gap(accounts->elapsed, result->lower_bound));
     put_traffic(sheet, model == FS_WEB, result);
+    const uint64_t sequential = study->grid->sequential_time;
+    fs_put_number(sheet, "sequential_time",
+                  only_if(sequential > 0, fs_format_time(model, sequential)));
     fs_end_row(sheet);
 }
 

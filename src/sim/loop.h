@@ -57,6 +57,7 @@ FS_INLINE void fs_loop_start_fetch(fs_timeline *t, fs_loop loop, fs_block block,
     fs_fetch fetch = {t->now, 0, block, FS_NO_BLOCK, t->cursor, prefetch, t->more_victims, 0};
     if (fs_loop_caches(t, loop, block))
         fs_loop_make_room(t, loop, &fetch);
+    t->sequential_fetches += fs_device_is_sequential(&t->device, block);
     fetch.end = fs_device_start(&t->device, block, t->now);
     t->presence[block] = FS_IN_FLIGHT;
     t->speculative += prefetch;
@@ -74,7 +75,7 @@ FS_INLINE void fs_loop_end_fetch(fs_timeline *t, fs_loop loop, bool prefetch)
     if (prefetch) /* fetches end in order, so the warm-up's last ends before any is counted */
         presence = t->accounts.prefetches > 0 ? FS_PREFETCHED : FS_PREFETCHED_WARMING;
     t->presence[block] = presence;
-    if (fs_loop_caches(t, loop, block))
+    if (fs_loop_caches(t, loop, block) && loop.replacer->admit)
         loop.replacer->admit(t->replacer_state, block);
 }
 
@@ -139,15 +140,15 @@ FS_INLINE void fs_loop_reference(fs_timeline *t, fs_loop loop)
         fs_loop_wait_for(t, loop, block);
     const bool prefetched =
         (loop.prefetcher || loop.sized) && fs_loop_claim_prefetch(t, loop, block);
-    if (fs_loop_caches(t, loop, block))
-        loop.replacer->touch(t->replacer_state, block, t->cursor, missed || prefetched);
-    else
+    if (!fs_loop_caches(t, loop, block))
         t->presence[block] = FS_ABSENT;
+    else if (loop.replacer->touch)
+        loop.replacer->touch(t->replacer_state, block, t->cursor, missed || prefetched);
 
     const uint64_t end = t->now + (work->durations ? work->durations[t->cursor] : 1);
     if (loop.prefetcher) {
         if (loop.prefetcher->observe)
-            loop.prefetcher->observe(t->prefetcher_state, t, block, missed);
+            loop.prefetcher->observe(t->prefetcher_state, t, block, missed && !prefetched);
         fs_loop_prefetch_until(t, loop, block, end);
     }
     t->now = end;
@@ -171,11 +172,11 @@ FS_INLINE void fs_loop_run(fs_timeline *timeline, uint32_t until, fs_loop loop)
     *timeline = local;
 }
 
-/* The body of a policy's `advance`, which is used for workloads without sizes. */
-FS_INLINE void fs_timeline_loop(fs_timeline *timeline, uint32_t until, const fs_replacer *replacer,
-                                const fs_prefetcher *prefetcher)
-{
-    fs_loop_run(timeline, until, (fs_loop){replacer, prefetcher, false});
-}
+/* Defines a policy's `advance`, which is used for workloads without sizes. */
+#define FS_DEFINE_ADVANCE(name, replacer, prefetcher)                                              \
+    static void name(fs_timeline *timeline, uint32_t until)                                        \
+    {                                                                                              \
+        fs_loop_run(timeline, until, (fs_loop){replacer, prefetcher, false});                      \
+    }
 
 #endif

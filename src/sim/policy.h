@@ -8,14 +8,16 @@
 
 typedef struct fs_setup fs_setup;
 typedef struct fs_timeline fs_timeline;
+typedef struct fs_policy fs_policy;
 
 /* What a policy must be given, as bits. */
 typedef enum {
     FS_NEEDS_FUTURE = 1 << 0, /* it looks ahead, so no real system can run it without hints */
     FS_NEEDS_NEXT_USE = 1 << 1,
     FS_NEEDS_SUCCESSORS = 1 << 2,
-    FS_NEEDS_PREDICTOR = 1 << 3, /* it runs only on logs, with the client's browsing as `context` */
-    FS_NEEDS_PRELOAD = 1 << 4,   /* likewise only on logs, from a cache that NCP has filled */
+    FS_NEEDS_LOG = 1 << 3,
+    FS_NEEDS_PREDICTOR = 1 << 4, /* the client's browsing, as `context` */
+    FS_NEEDS_PRELOAD = 1 << 5,   /* a cache that NCP has filled */
 } fs_need;
 
 enum { FS_MOST_PARAMETERS = 4 };
@@ -51,7 +53,8 @@ typedef struct fs_replacer {
     fs_block (*evict)(void *self, fs_block spared);
     /* The block has arrived, or is preloaded. */
     void (*admit)(void *self, fs_block block);
-    /* A reference begins. `first` marks the one that the block was fetched for: it is no reuse. */
+    /* Optional: a reference begins. `first` marks the one that the block was fetched for: it is no
+     * reuse. */
     void (*touch)(void *self, fs_block block, uint32_t position, bool first);
     /* Optional: this reference is coming, so its state is worth pulling into the CPU's cache. */
     void (*warm)(const void *self, fs_block block, uint32_t position);
@@ -68,11 +71,14 @@ typedef struct fs_prefetcher {
     const fs_replacer *stand_in;
 
     /* All are optional. */
+    /* With FS_NEEDS_SUCCESSORS: how many blocks past a reference it may ask for, if more than one.
+     */
+    uint32_t (*reach)(const fs_policy *policy);
     size_t state_size;
     bool (*start)(void *self, const fs_setup *setup, fs_error *error);
     void (*stop)(void *self);
-    /* The reference at the cursor begins. `missed` if it had to wait. */
-    void (*observe)(void *self, const fs_timeline *timeline, fs_block block, bool missed);
+    /* The reference at the cursor begins. `demanded` if it was fetched on demand. */
+    void (*observe)(void *self, const fs_timeline *timeline, fs_block block, bool demanded);
     /* The device is idle during that reference: the block to fetch now, or FS_NO_BLOCK. A block
      * that is already there, or has no room beside the cursor's, is passed over. */
     fs_block (*propose)(void *self, const fs_timeline *timeline);
@@ -81,14 +87,14 @@ typedef struct fs_prefetcher {
 } fs_prefetcher;
 
 /* A pair, with the values of its parameters in the order that each half declares them. */
-typedef struct {
+struct fs_policy {
     char name[128];
     const fs_replacer *replacer;
     const fs_prefetcher *prefetcher;
     double replacer_values[FS_MOST_PARAMETERS];
     double prefetcher_values[FS_MOST_PARAMETERS];
     const void *context; /* for a policy that needs more than the setup holds */
-} fs_policy;
+};
 
 static inline uint32_t fs_policy_needs(const fs_policy *policy)
 {

@@ -36,20 +36,22 @@ void fs_script_extend(fs_script *script)
         write_step(script, (fs_script_entry){FS_NO_BLOCK, FS_NO_BLOCK, FS_NEVER});
 }
 
-/* The steps that can be written and not yet followed. */
-static uint64_t most_pending(const fs_setup *setup)
+/* The steps that can be written and not yet followed. One run can be a turn ahead of another, and
+ * have fetched a cacheful beyond that. */
+static uint64_t most_pending(const fs_setup *setup, bool shared)
 {
-    const uint64_t fetches = FS_MIN(FS_SCRIPT_STRETCH, setup->work.length);
+    const uint64_t ahead = shared ? (uint64_t)FS_SCRIPT_STRETCH + fs_most_cached(setup) + 2 : 0;
+    const uint64_t fetches = ahead + FS_MIN(FS_SCRIPT_STRETCH, setup->work.length);
     return setup->capacity_in_bytes ? 2 * fetches + fs_most_cached(setup) : fetches;
 }
 
-fs_script *fs_script_create(const fs_setup *setup, fs_error *error)
+fs_script *fs_script_create(const fs_setup *setup, bool shared, fs_error *error)
 {
     static const fs_prefetcher none = {0};
     fs_script *script;
     if (!FS_NEW(script, 1, error))
         return NULL;
-    while (script->mask + 1 < most_pending(setup))
+    while (script->mask + 1 < most_pending(setup, shared))
         script->mask = 2 * script->mask + 1;
     script->on_demand = *setup->policy;
     script->on_demand.prefetcher = &none;

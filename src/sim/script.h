@@ -23,8 +23,9 @@ typedef struct fs_script {
     uint32_t noted;
 } fs_script;
 
-/* For the replacer of the setup's policy. */
-fs_script *fs_script_create(const fs_setup *setup, fs_error *error);
+/* For the replacer of the setup's policy. Runs that share a script must take turns, each advancing
+ * by at most FS_SCRIPT_STRETCH. */
+fs_script *fs_script_create(const fs_setup *setup, bool shared, fs_error *error);
 void fs_script_destroy(fs_script *script);
 
 void fs_script_extend(fs_script *script);

@@ -13,6 +13,7 @@ fs_workload fs_workload_of(const fs_trace *trace)
         .first_use = trace->first_use,
         .successor = trace->successor,
         .file_of = trace->file_of,
+        .file_starts = trace->file_starts,
         .file_count = FS_MAX(trace->files.count, 1),
     };
 }
@@ -30,7 +31,8 @@ uint64_t fs_reference_time(const fs_workload *work, uint32_t from)
 /* A reference waits for at most two fetches, and one more may outlast the run. */
 static bool check_clock(const fs_setup *setup, fs_error *error)
 {
-    const fs_wide longest_wait = ((fs_wide)2 * setup->work.length + 1) * setup->device.fetch_time;
+    const fs_wide longest_wait = ((fs_wide)2 * setup->work.length + 1) *
+                                 FS_MAX(setup->device.fetch_time, setup->device.sequential_time);
     if (longest_wait + fs_reference_time(&setup->work, 0) > UINT64_MAX)
         return FS_FAIL(error, FS_BAD_USAGE,
                        "this run could overflow the 64-bit clock; use a shorter fetch time");
@@ -64,7 +66,8 @@ static void preload(fs_timeline *timeline, fs_block block)
     timeline->speculative += setup->preload_is_prefetch;
     if (setup->preload_is_prefetch)
         fs_count_fetch(&timeline->accounts, true, setup->work.sizes[block]);
-    timeline->replacer->admit(timeline->replacer_state, block);
+    if (timeline->replacer->admit)
+        timeline->replacer->admit(timeline->replacer_state, block);
 }
 
 bool fs_timeline_start(fs_timeline *timeline, const fs_setup *setup, fs_error *error)
@@ -112,7 +115,7 @@ static void replay(fs_timeline *timeline, uint32_t until)
     else if (!prefetcher && timeline->replacer->advance)
         timeline->replacer->advance(timeline, until);
     else
-        fs_timeline_loop(timeline, until, timeline->replacer, prefetcher);
+        fs_loop_run(timeline, until, (fs_loop){timeline->replacer, prefetcher, false});
     timeline->accounts.references += timeline->cursor - from;
     timeline->accounts.elapsed = timeline->now - timeline->counted_from;
 }
@@ -120,6 +123,7 @@ static void replay(fs_timeline *timeline, uint32_t until)
 static void start_counting(fs_timeline *timeline)
 {
     timeline->accounts = (fs_accounts){0};
+    timeline->sequential_fetches = 0;
     timeline->counted_from = timeline->now;
     for (fs_block block = 0; block < timeline->setup.work.block_count; block++)
         if (timeline->presence[block] == FS_PREFETCHED)
@@ -134,6 +138,18 @@ void fs_timeline_advance(fs_timeline *timeline, uint64_t until)
         start_counting(timeline);
     }
     replay(timeline, (uint32_t)FS_MIN(until, timeline->setup.work.length));
+}
+
+bool fs_timeline_retime(const fs_timeline *timeline, const fs_setup *other, fs_accounts *accounts,
+                        fs_error *error)
+{
+    *accounts = timeline->accounts;
+    assert(accounts->prefetches == 0);
+    const uint64_t sequential = timeline->sequential_fetches;
+    accounts->stall = (accounts->fetches - sequential) * other->device.fetch_time +
+                      sequential * other->device.sequential_time;
+    accounts->elapsed = timeline->accounts.elapsed - timeline->accounts.stall + accounts->stall;
+    return check_clock(other, error);
 }
 
 bool fs_simulate(const fs_setup *setup, fs_accounts *accounts, fs_error *error)

@@ -13,10 +13,15 @@ typedef struct {
     const uint64_t *durations; /* by position; NULL when every reference takes 1 */
     const uint64_t *sizes;     /* by block, in bytes; NULL when they are all alike */
     const uint32_t *next_use, *first_use;
-    const fs_block *successor;
+    const fs_block *successor, *file_starts;
     const uint32_t *file_of;
     uint32_t file_count;
 } fs_workload;
+
+FS_INLINE uint32_t fs_file_of(const fs_workload *work, fs_block block)
+{
+    return work->file_of ? work->file_of[block] : 0;
+}
 
 typedef struct {
     uint64_t start, end;
@@ -43,7 +48,8 @@ struct fs_setup {
     bool preload_is_prefetch; /* with sizes: it is counted as such, but takes no time */
     uint32_t warmup;          /* references replayed before counting starts */
     fs_observer observer;
-    uint64_t *waits; /* with sizes, may get each miss's wait, by position */
+    struct fs_script *script; /* for `sensible` to share with other runs; may be NULL */
+    uint64_t *waits;          /* with sizes, may get each miss's wait, by position */
 };
 
 typedef struct {
@@ -84,8 +90,9 @@ struct fs_timeline {
     fs_block *more_victims; /* room for those of one fetch, with a capacity in bytes */
     uint64_t speculative;   /* prefetched blocks in the cache that await their first reference */
 
-    fs_accounts accounts;  /* since the warm-up ended */
-    uint64_t counted_from; /* a time */
+    fs_accounts accounts;        /* since the warm-up ended */
+    uint64_t sequential_fetches; /* likewise */
+    uint64_t counted_from;       /* a time */
 
     const fs_replacer *replacer;
     const fs_prefetcher *prefetcher;
@@ -116,6 +123,10 @@ void fs_timeline_stop(fs_timeline *timeline);
 
 /* Replays up to position `until`, or to the end. The accounts are then up to date. */
 void fs_timeline_advance(fs_timeline *timeline, uint64_t until);
+
+/* For a run without prefetching: its accounts under a setup that differs only in the fetch time. */
+bool fs_timeline_retime(const fs_timeline *timeline, const fs_setup *other, fs_accounts *accounts,
+                        fs_error *error);
 
 /* A whole run. */
 bool fs_simulate(const fs_setup *setup, fs_accounts *accounts, fs_error *error);

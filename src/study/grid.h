@@ -34,6 +34,7 @@ typedef struct fs_grid {
     const uint64_t *speedups;    /* billionths */
     const fs_span *preload;      /* blocks as people write them */
     size_t policy_count, cache_count, fetch_time_count, speedup_count, preload_count;
+    uint64_t sequential_time; /* in the unit of the fetch times; 0 for none */
     fs_amount warmup;
     bool bound; /* find a lower bound for each setting */
 

@@ -30,7 +30,9 @@ bool fs_study_run(fs_study *study, const char *path, const fs_read_options *opti
                   const fs_grid *grid, fs_error *error);
 void fs_study_free(fs_study *study);
 
-/* The part of fs_study_run that is for logs. */
+/* The two ways in which fs_study_run fills in the results. */
+bool fs_study_blocks(fs_study *study, fs_subject *subject, const fs_read_options *reading,
+                     fs_error *error);
 bool fs_study_log(fs_study *study, fs_subject *subject, const fs_read_options *reading,
                   fs_error *error);
 

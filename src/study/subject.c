@@ -113,9 +113,15 @@ static bool prepare_columns(fs_subject *subject, fs_error *error)
     const fs_grid *grid = subject->grid;
     fs_trace *trace = &subject->trace;
     uint32_t needs = grid->bound ? FS_NEEDS_NEXT_USE : 0;
-    for (size_t i = 0; i < grid->policy_count; i++)
-        needs |= fs_policy_needs(&grid->policies[i]);
-    if ((needs & FS_NEEDS_SUCCESSORS && !fs_trace_find_successors(trace, 1, error)) ||
+    needs |= grid->sequential_time ? FS_NEEDS_SUCCESSORS : 0;
+    uint32_t reach = 1;
+    for (const fs_policy *policy = grid->policies; policy < grid->policies + grid->policy_count;
+         policy++) {
+        needs |= fs_policy_needs(policy);
+        if (policy->prefetcher->reach)
+            reach = FS_MAX(reach, policy->prefetcher->reach(policy));
+    }
+    if ((needs & FS_NEEDS_SUCCESSORS && !fs_trace_find_successors(trace, reach, error)) ||
         (grid->fetch_starts && !fs_trace_find_keys(trace, error)))
         return false;
     fs_id_map_free(&trace->ids); /* from here on nothing hashes */
@@ -210,6 +216,8 @@ fs_setup fs_subject_setup(const fs_subject *subject, size_t policy, size_t cache
         .preload_count = (uint32_t)subject->grid->preload_count,
         .warmup = subject->warmup,
     };
+    setup.device.sequential_time = subject->grid->sequential_time;
+    setup.device.successor = setup.device.sequential_time ? subject->trace.successor : NULL;
     setup.work.durations = subject->durations;
     setup.work.sizes = setup.capacity_in_bytes ? subject->sizes : NULL;
     if (subject->grid->fetch_starts)

@@ -148,6 +148,7 @@ void fs_trace_free(fs_trace *trace)
     fs_free(trace->next_use);
     fs_free(trace->first_use);
     fs_free(trace->successor);
+    fs_free(trace->file_starts);
     fs_free(trace->file_of);
     fs_free(trace->keys);
     *trace = (fs_trace){0};

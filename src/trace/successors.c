@@ -1,71 +1,94 @@
 /* Which block follows which in a file. A prefetcher may read blocks that the program never does, so
- * those get ids here, and nothing has to hash during a run. */
+ * those get ids here, and nothing has to hash during a run.
+ *
+ * Reading ahead starts only at a file's first block, at one that continues another, or at one that
+ * was itself read ahead. Only the gaps after such blocks are filled. */
 #include "trace/trace.h"
 
 #include "base/memory.h"
 
 typedef struct {
     fs_trace *trace;
-    const fs_key *keys;
-    const uint64_t *highest; /* by file: the highest number referenced */
+    fs_key *keys;
+    uint64_t *highest; /* by file: the highest number referenced */
+    bool *extended;    /* by block */
     uint32_t reach;
 } linker;
 
-static bool link_from(const linker *self, fs_block block, fs_error *error)
+static fs_block block_after(const linker *self, fs_key key)
+{
+    const bool last = fs_key_is_name(key) || key.number >= self->highest[fs_key_file(key)];
+    return last ? FS_NO_BLOCK
+                : fs_id_map_find(&self->trace->ids, (fs_key){key.number + 1, key.space});
+}
+
+/* Fills the gap after `*block`, and leaves there the known block that it reached, if any. */
+static bool fill_gap(const linker *self, fs_block *block, fs_error *error)
 {
     fs_trace *trace = self->trace;
-    fs_key key = self->keys[block];
-    const uint64_t highest = self->highest[fs_key_file(key)];
-    trace->successor[block] = FS_NO_BLOCK;
-    if (fs_key_is_name(key))
-        return true;
-    const fs_key before = {key.number - 1, key.space};
-    for (uint32_t step = 0; step < self->reach && key.number++ < highest; step++) {
-        const fs_block known = fs_id_map_find(&trace->ids, key);
-        /* Only a block that continues another can set off a read into the unreferenced. */
-        if (known != FS_NO_BLOCK ||
-            (step == 0 && fs_id_map_find(&trace->ids, before) == FS_NO_BLOCK)) {
-            trace->successor[block] = known;
-            break;
-        }
+    fs_key key = self->keys[*block];
+    uint32_t added = 0;
+    for (; trace->successor[*block] == FS_NO_BLOCK && added < self->reach &&
+           key.number < self->highest[fs_key_file(key)];
+         added++) {
         if (trace->block_count >= FS_MOST_REFERENCES)
             return FS_FAIL(error, FS_BAD_INPUT, "too many blocks to read ahead among");
         if (!FS_RESERVE(trace->successor, (size_t)trace->block_count + 1, error))
             return false;
-        block = trace->successor[block] = trace->block_count++;
-        trace->successor[block] = FS_NO_BLOCK;
+        *block = trace->successor[*block] = trace->block_count++;
+        key.number++;
+        trace->successor[*block] = block_after(self, key);
+    }
+    *block = added < self->reach ? trace->successor[*block] : FS_NO_BLOCK;
+    return true;
+}
+
+static bool extend_from(const linker *self, fs_block block, fs_error *error)
+{
+    while (block < self->trace->ids.count && !self->extended[block]) {
+        self->extended[block] = true;
+        if (!fill_gap(self, &block, error))
+            return false;
     }
     return true;
 }
 
-static bool link_all(fs_trace *trace, fs_key *keys, uint64_t *highest, uint32_t reach,
-                     fs_error *error)
+static bool link_all(const linker *self, fs_error *error)
 {
-    fs_id_map_keys(&trace->ids, keys);
+    fs_trace *trace = self->trace;
+    fs_id_map_keys(&trace->ids, self->keys);
     for (fs_block block = 0; block < trace->distinct; block++) {
-        const uint32_t file = fs_key_file(keys[block]);
+        const uint32_t file = fs_key_file(self->keys[block]);
         if (trace->file_of)
             trace->file_of[block] = file;
-        if (!fs_key_is_name(keys[block]))
-            highest[file] = FS_MAX(highest[file], keys[block].number);
+        if (!fs_key_is_name(self->keys[block]))
+            self->highest[file] = FS_MAX(self->highest[file], self->keys[block].number);
     }
-    const linker self = {trace, keys, highest, reach};
     for (fs_block block = 0; block < trace->ids.count; block++)
-        if (!link_from(&self, block, error))
+        trace->successor[block] = block_after(self, self->keys[block]);
+    for (uint32_t file = 0; file < FS_MAX(trace->files.count, 1); file++) {
+        trace->file_starts[file] = fs_id_map_find(&trace->ids, (fs_key){0, fs_space(file, false)});
+        if (!extend_from(self, trace->file_starts[file], error))
+            return false;
+    }
+    for (fs_block block = 0; block < trace->ids.count; block++)
+        if (!extend_from(self, trace->successor[block], error))
             return false;
     return true;
 }
 
 bool fs_trace_find_successors(fs_trace *trace, uint32_t reach, fs_error *error)
 {
-    fs_key *keys = NULL;
-    uint64_t *highest = NULL;
-    const bool found = FS_NEW(keys, trace->ids.count, error) &&
-                       FS_NEW(highest, (size_t)trace->files.count + 1, error) &&
-                       FS_NEW(trace->successor, trace->ids.count, error) &&
-                       (trace->files.count < 2 || FS_NEW(trace->file_of, trace->distinct, error)) &&
-                       link_all(trace, keys, highest, reach, error);
-    fs_free(keys);
-    fs_free(highest);
+    const size_t files = FS_MAX(trace->files.count, 1);
+    linker self = {.trace = trace, .reach = reach};
+    const bool found =
+        FS_NEW(self.keys, trace->ids.count, error) && FS_NEW(self.highest, files, error) &&
+        FS_NEW(self.extended, trace->ids.count, error) &&
+        FS_NEW(trace->file_starts, files, error) &&
+        FS_NEW(trace->successor, trace->ids.count, error) &&
+        (files < 2 || FS_NEW(trace->file_of, trace->distinct, error)) && link_all(&self, error);
+    fs_free(self.keys);
+    fs_free(self.highest);
+    fs_free(self.extended);
     return found;
 }

@@ -41,11 +41,12 @@ typedef struct {
     uint32_t client_count;
     uint16_t *statuses; /* by position */
 
-    uint32_t *next_use;  /* by position: where its block is referenced again, or FS_NEVER */
-    uint32_t *first_use; /* by block */
-    fs_block *successor; /* by block: the one after it in its file, or FS_NO_BLOCK */
-    uint32_t *file_of;   /* by block; NULL while there is one file */
-    fs_key *keys;        /* by block */
+    uint32_t *next_use;    /* by position: where its block is referenced again, or FS_NEVER */
+    uint32_t *first_use;   /* by block */
+    fs_block *successor;   /* by block: the one after it in its file, or FS_NO_BLOCK */
+    fs_block *file_starts; /* by file: its block 0, or FS_NO_BLOCK */
+    uint32_t *file_of;     /* by block; NULL while there is one file */
+    fs_key *keys;          /* by block */
 } fs_trace;
 
 /* A key's space is its file's number and whether the key is a name, whose number it then holds. */
@@ -90,8 +91,8 @@ uint64_t *fs_trace_largest_sizes(const fs_trace *trace, fs_error *error);
 /* The block written as 17, NAME or FILE:17. It gets a new id if the trace never references it. */
 bool fs_trace_block_named(fs_trace *trace, fs_span text, fs_block *block, fs_error *error);
 
-/* Fills `successor` and `file_of`. Where the trace goes from one block to the next, the `reach`
- * blocks after those get ids too, up to the highest of their file. */
+/* Fills `successor`, `file_starts` and `file_of`. Wherever reading ahead could start, the next
+ * `reach` blocks get ids too, up to the highest of their file. */
 bool fs_trace_find_successors(fs_trace *trace, uint32_t reach, fs_error *error);
 
 bool fs_trace_find_next_uses(fs_trace *trace, fs_error *error);

@@ -154,7 +154,7 @@ static fs_block evict(void *state, fs_block spared)
 const fs_replacer fs_pr = {
     .info = {.name = "pr",
              .summary = "evicts the object least likely to save time at the next request",
-             .needs = FS_NEEDS_PREDICTOR,
+             .needs = FS_NEEDS_LOG | FS_NEEDS_PREDICTOR,
              .parameters =
                  {[TIE] = {"tie", "among equals: ds, the least frequency x fetch time; lfu; or lru",
                            .choices = tie_names}}},

@@ -23,7 +23,7 @@ static fs_block propose_next_request(void *state, const fs_timeline *timeline)
 const fs_prefetcher fs_perfect = {
     .info = {.name = "perfect",
              .summary = "prefetches the true next request",
-             .needs = FS_NEEDS_FUTURE},
+             .needs = FS_NEEDS_LOG | FS_NEEDS_FUTURE},
     .state_size = sizeof(uint32_t),
     .start = start_perfect,
     .propose = propose_next_request,
@@ -33,7 +33,7 @@ const fs_prefetcher fs_perfect = {
 const fs_prefetcher fs_ncp = {
     .info = {.name = "ncp",
              .summary = "preloads what a profile values most, before a client's first request",
-             .needs = FS_NEEDS_PRELOAD,
+             .needs = FS_NEEDS_LOG | FS_NEEDS_PRELOAD,
              .parameters = {[FS_NCP_METHOD] = {"method", "greedy, anneal or bnb",
                                                .preset = FS_NCP_GREEDY,
                                                .choices = fs_ncp_method_names}}},

@@ -83,22 +83,22 @@ static void solve_knapsack(speculator *self, const fs_timeline *timeline, fs_blo
     fs_skp_solve(&problem, &self->plan, &impossible);
 }
 
-static void plan_by_skp(void *state, const fs_timeline *timeline, fs_block block, bool missed)
+static void plan_by_skp(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
 {
-    (void)missed;
+    (void)demanded;
     solve_knapsack(state, timeline, block,
                    (fs_skp_method)timeline->setup.policy->prefetcher_values[METHOD]);
 }
 
-static void plan_by_kp(void *state, const fs_timeline *timeline, fs_block block, bool missed)
+static void plan_by_kp(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
 {
-    (void)missed;
+    (void)demanded;
     solve_knapsack(state, timeline, block, FS_SKP_KP);
 }
 
-static void plan_by_rank(void *state, const fs_timeline *timeline, fs_block block, bool missed)
+static void plan_by_rank(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
 {
-    (void)block, (void)missed;
+    (void)block, (void)demanded;
     speculator *self = state;
     find_missing(self, timeline);
     /* At a bandwidth of 1, a size is a time, and so can include the latency. */
@@ -136,7 +136,7 @@ static fs_block propose(void *state, const fs_timeline *timeline)
 const fs_prefetcher fs_skp = {
     .info = {"skp",
              "prefetches the stretch knapsack's choice for the expected viewing time",
-             FS_NEEDS_PREDICTOR,
+             FS_NEEDS_LOG | FS_NEEDS_PREDICTOR,
              {COST_PARAMETER, [METHOD] = {"method", "exact or paper",
                                           .choices = fs_skp_method_names}}},
     SPECULATOR(plan_by_skp),
@@ -145,7 +145,7 @@ const fs_prefetcher fs_skp = {
 const fs_prefetcher fs_kp = {
     .info = {"kp",
              "prefetches the best guesses that fit in the expected viewing time",
-             FS_NEEDS_PREDICTOR,
+             FS_NEEDS_LOG | FS_NEEDS_PREDICTOR,
              {COST_PARAMETER}},
     SPECULATOR(plan_by_kp),
 };
@@ -153,7 +153,7 @@ const fs_prefetcher fs_kp = {
 const fs_prefetcher fs_ranked = {
     .info = {"ranked",
              "prefetches guesses in Khan's order until the next request",
-             FS_NEEDS_PREDICTOR,
+             FS_NEEDS_LOG | FS_NEEDS_PREDICTOR,
              {[ORDER] = {"order", "q, which is probability over fetch time, or probability",
                          .choices = fs_rank_method_names}}},
     SPECULATOR(plan_by_rank),

@@ -37,9 +37,9 @@ FS_INLINE void extend(aggressive *self, const fs_timeline *timeline, fs_block bl
     self->last_seen[block] = ++self->end;
 }
 
-static void observe(void *state, const fs_timeline *timeline, fs_block block, bool missed)
+static void observe(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
 {
-    (void)missed;
+    (void)demanded;
     aggressive *self = state;
     const uint32_t cursor = timeline->cursor;
     if (cursor > 0) {

@@ -7,7 +7,7 @@
 #include "sim/script.h"
 
 typedef struct {
-    fs_script *script;
+    fs_script *script, *own_script;
     uint64_t next;   /* the step of the next fetch */
     uint64_t victim; /* the step that names the next victim */
 } sensible;
@@ -15,14 +15,15 @@ typedef struct {
 static bool start(void *state, const fs_setup *setup, fs_error *error)
 {
     sensible *self = state;
-    self->script = fs_script_create(setup, error);
+    self->own_script = setup->script ? NULL : fs_script_create(setup, false, error);
+    self->script = setup->script ? setup->script : self->own_script;
     return self->script != NULL;
 }
 
 static void stop(void *state)
 {
     const sensible *self = state;
-    fs_script_destroy(self->script);
+    fs_script_destroy(self->own_script);
 }
 
 static inline fs_block propose(void *state, const fs_timeline *timeline)
@@ -50,23 +51,9 @@ static inline fs_block evict(void *state, fs_block spared)
     return fs_script_step(self->script, self->victim++)->victim;
 }
 
-static inline void admit(void *state, fs_block block)
-{
-    (void)state, (void)block;
-}
+static const fs_replacer scripted = {.expect = expect, .evict = evict};
 
-static inline void touch(void *state, fs_block block, uint32_t position, bool first)
-{
-    (void)state, (void)block, (void)position, (void)first;
-}
-
-static const fs_replacer scripted = {
-    .expect = expect, .evict = evict, .admit = admit, .touch = touch};
-
-static void advance(fs_timeline *timeline, uint32_t until)
-{
-    fs_timeline_loop(timeline, until, &scripted, &fs_sensible);
-}
+FS_DEFINE_ADVANCE(advance, &scripted, &fs_sensible)
 
 const fs_prefetcher fs_sensible = {
     .info = {.name = "sensible",

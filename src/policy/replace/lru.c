@@ -51,10 +51,7 @@ static inline void warm(const void *state, fs_block block, uint32_t position)
     FS_PREFETCH(&self->links[block]);
 }
 
-static void advance(fs_timeline *timeline, uint32_t until)
-{
-    fs_timeline_loop(timeline, until, &fs_lru, NULL);
-}
+FS_DEFINE_ADVANCE(advance, &fs_lru, NULL)
 
 const fs_replacer fs_lru = {
     .info = {.name = "lru", .summary = "evicts the least recently used block"},

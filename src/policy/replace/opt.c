@@ -4,6 +4,7 @@
  * victim is the largest. Positions that the cursor has passed stay in the set, since they can never
  * be the largest. Blocks that are never used again wait in a queue, and go first, oldest first. */
 #include "base/position_set.h"
+#include "base/ring.h"
 #include "policy/registry.h"
 #include "sim/loop.h"
 
@@ -15,9 +16,7 @@ typedef struct {
     uint32_t last_victim_at;
     uint32_t *return_at; /* by block: while it is absent, its next use */
 
-    fs_block *finished; /* a ring */
-    size_t ring_mask;
-    size_t oldest, end; /* counts that only grow; the mask makes them places */
+    fs_ring finished;
 } opt;
 
 static bool start(void *state, const fs_setup *setup, fs_error *error)
@@ -27,10 +26,9 @@ static bool start(void *state, const fs_setup *setup, fs_error *error)
     self->blocks = work->blocks;
     self->next_use = work->next_use;
     self->length = work->length;
-    while (self->ring_mask < fs_most_cached(setup))
-        self->ring_mask = 2 * self->ring_mask + 1;
+
     if (!fs_position_set_init(&self->cached, work->length, error) ||
-        !FS_NEW(self->finished, self->ring_mask + 1, error) ||
+        !fs_ring_start(&self->finished, fs_most_cached(setup), error) ||
         !FS_NEW(self->return_at, work->block_count, error))
         return false;
     memcpy(self->return_at, work->first_use, work->block_count * sizeof *self->return_at);
@@ -41,40 +39,26 @@ static void stop(void *state)
 {
     opt *self = state;
     fs_position_set_free(&self->cached);
-    fs_free(self->finished);
+    fs_free(self->finished.ids);
     fs_free(self->return_at);
 }
 
 FS_INLINE void keep_until(opt *self, fs_block block, uint32_t next_use)
 {
     if (next_use == FS_NEVER)
-        self->finished[self->end++ & self->ring_mask] = block;
+        fs_ring_push(&self->finished, block);
     else
         fs_position_set_add(&self->cached, next_use);
-}
-
-FS_INLINE fs_block take_finished(opt *self, fs_block spared)
-{
-    if (self->oldest == self->end)
-        return FS_NO_BLOCK;
-    fs_block victim = self->finished[self->oldest & self->ring_mask];
-    if (FS_UNLIKELY(victim == spared)) {
-        if (self->oldest + 1 == self->end)
-            return FS_NO_BLOCK;
-        fs_block *second = &self->finished[(self->oldest + 1) & self->ring_mask];
-        victim = *second;
-        *second = spared;
-    }
-    self->oldest++;
-    return victim;
 }
 
 static inline fs_block evict(void *state, fs_block spared)
 {
     opt *self = state;
-    fs_block victim = take_finished(self, spared);
+    fs_block victim;
     uint32_t position = FS_NEVER;
-    if (victim == FS_NO_BLOCK) {
+    if (fs_ring_has_other(&self->finished, spared)) {
+        victim = fs_ring_take_other(&self->finished, spared);
+    } else {
         position = fs_position_set_take_largest(&self->cached);
         if (FS_UNLIKELY(self->blocks[position] == spared)) {
             const uint32_t spared_position = position;
@@ -112,10 +96,7 @@ static inline void warm(const void *state, fs_block block, uint32_t position)
     FS_PREFETCH(&self->blocks[far ? next_use : position]);
 }
 
-static void advance(fs_timeline *timeline, uint32_t until)
-{
-    fs_timeline_loop(timeline, until, &fs_opt, NULL);
-}
+FS_DEFINE_ADVANCE(advance, &fs_opt, NULL)
 
 const fs_replacer fs_opt = {
     .info = {.name = "opt",

@@ -1,0 +1,141 @@
+/* Linux's on-demand readahead (Wu Fengguang), for reads of one block.
+ *
+ * A miss at a file's start, or right after the block last read, opens a small window. One block in
+ * each window is marked, and reading it opens the next, larger window while the program is still
+ * busy with this one. A miss anywhere else reads just that block. */
+#include "policy/prefetch/wish_list.h"
+#include "policy/registry.h"
+
+enum { MAX };
+
+typedef struct {
+    fs_block expected;      /* the block after the one last referenced */
+    fs_block marker, after; /* of the last window: its marked block, and the block after its end */
+    uint32_t size;
+} stream;
+
+typedef struct {
+    fs_wish_list wishes;
+    stream *files;
+    bool *marked; /* by block */
+    uint32_t max;
+} reader;
+
+static uint32_t reach(const fs_policy *policy)
+{
+    return 2 * (uint32_t)policy->prefetcher_values[MAX];
+}
+
+static bool start(void *state, const fs_setup *setup, fs_error *error)
+{
+    reader *self = state;
+    self->max = (uint32_t)setup->policy->prefetcher_values[MAX];
+    if (!fs_wish_list_start(&self->wishes, setup, error) ||
+        !FS_NEW(self->files, setup->work.file_count, error) ||
+        !FS_NEW(self->marked, setup->work.block_count, error))
+        return false;
+    for (uint32_t file = 0; file < setup->work.file_count; file++)
+        self->files[file] = (stream){FS_NO_BLOCK, FS_NO_BLOCK, FS_NO_BLOCK, 0};
+    return true;
+}
+
+static void stop(void *state)
+{
+    const reader *self = state;
+    fs_wish_list_stop(&self->wishes);
+    fs_free(self->files);
+    fs_free(self->marked);
+}
+
+static uint32_t first_size(uint32_t max)
+{
+    if (max >= 32)
+        return 4;
+    return max >= 4 ? 2 : max;
+}
+
+static uint32_t next_size(uint32_t size, uint32_t max)
+{
+    return size < max / 16 ? 4 * size : FS_MIN(2 * size, max);
+}
+
+/* Asks for `size` blocks from `block` on, and marks the one `marker` places in, if it has to be
+ * read. */
+static void open_window(const reader *self, const fs_timeline *timeline, stream *file,
+                        fs_block block, uint32_t size, uint32_t marker)
+{
+    file->size = size;
+    file->marker = FS_NO_BLOCK;
+    for (uint32_t i = 0; i < size && block != FS_NO_BLOCK;
+         i++, block = timeline->setup.work.successor[block]) {
+        file->marker = i == marker ? block : file->marker;
+        if (fs_is_unclaimed(&self->wishes, timeline, block)) {
+            fs_wish_for(&self->wishes, block);
+            self->marked[block] = i == marker;
+        }
+    }
+    file->after = block;
+}
+
+/* The marker of a window that the file no longer remembers, as when two readers share it. The
+ * blocks already there beyond it show how large that window was. */
+static void resume_stream(const reader *self, const fs_timeline *timeline, stream *file,
+                          fs_block block)
+{
+    for (uint32_t distance = 1; distance <= self->max; distance++) {
+        block = timeline->setup.work.successor[block];
+        if (block == FS_NO_BLOCK)
+            return;
+        if (fs_is_unclaimed(&self->wishes, timeline, block)) {
+            open_window(self, timeline, file, block, next_size(distance + 1, self->max), 0);
+            return;
+        }
+    }
+}
+
+/* The program ran past the last window. The marker would be the very block that it is reading, so
+ * the window after is opened with this one. */
+static void catch_up(const reader *self, const fs_timeline *timeline, stream *file, fs_block block)
+{
+    const uint32_t size = next_size(file->size, self->max);
+    const uint32_t both = size + next_size(size, self->max);
+    open_window(self, timeline, file, block, FS_MIN(both, self->max),
+                both <= self->max ? size : self->max - self->max / 2);
+}
+
+static void observe(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
+{
+    const reader *self = state;
+    const fs_workload *work = &timeline->setup.work;
+    stream *file = &self->files[fs_file_of(work, block)];
+    /* A listed block would already be on its way in Linux, so waiting for it is no miss. */
+    const bool missed = demanded && !fs_wish_drop(&self->wishes, block);
+    const bool marked = !missed && self->marked[block];
+    const bool at_start = block == work->file_starts[fs_file_of(work, block)];
+    const bool in_step = !at_start && (block == file->marker || block == file->after);
+    self->marked[block] = false;
+
+    if (marked && in_step)
+        open_window(self, timeline, file, file->after, next_size(file->size, self->max), 0);
+    else if (marked)
+        resume_stream(self, timeline, file, block);
+    else if (missed && in_step)
+        catch_up(self, timeline, file, block);
+    else if (missed && (at_start || block == file->expected))
+        open_window(self, timeline, file, block, first_size(self->max), 1);
+    file->expected = work->successor[block];
+}
+
+const fs_prefetcher fs_readahead = {
+    .info = {.name = "readahead",
+             .summary = "Linux's: a window ahead of each sequential reader, which grows",
+             .needs = FS_NEEDS_SUCCESSORS,
+             .parameters = {[MAX] = {"max", "blocks in a window", .preset = 32, .least = 2,
+                                     .most = 4096, .whole = true}}},
+    .reach = reach,
+    .state_size = sizeof(reader),
+    .start = start,
+    .stop = stop,
+    .observe = observe,
+    .propose = fs_take_wish,
+};

@@ -1,0 +1,128 @@
+/* ARC (Megiddo and Modha). Blocks used once and blocks used again each have an LRU queue, and
+ * behind it a queue of ghosts: blocks that it evicted. A miss on a ghost shows that its queue was
+ * too short, and moves the target for the first queue's size. */
+#include "policy/registry.h"
+#include "policy/replace/segments.h"
+#include "sim/loop.h"
+
+enum { ONCE = 1, AGAIN, ONCE_GHOSTS, AGAIN_GHOSTS }; /* the paper's T1, T2, B1 and B2 */
+
+typedef struct {
+    fs_segments lists;
+    uint64_t capacity;
+    double target;  /* the paper's p */
+    uint8_t source; /* where the block being fetched was */
+    bool leaves_no_ghost;
+} arc;
+
+static bool start(void *state, const fs_setup *setup, fs_error *error)
+{
+    arc *self = state;
+    self->capacity = setup->capacity;
+    return fs_segments_start(&self->lists, setup, error);
+}
+
+static void stop(void *state)
+{
+    const arc *self = state;
+    fs_segments_stop(&self->lists);
+}
+
+FS_INLINE void adapt(arc *self, fs_block ghost)
+{
+    const uint64_t *weights = self->lists.weights;
+    const uint64_t own = weights[self->source];
+    const uint64_t other = weights[ONCE_GHOSTS + AGAIN_GHOSTS - self->source];
+    const double step = (double)fs_block_weight(&self->lists, ghost) * (double)FS_MAX(own, other) /
+                        (double)FS_MAX(own, 1);
+    self->target = self->source == ONCE_GHOSTS ? FS_MIN(self->target + step, (double)self->capacity)
+                                               : FS_MAX(self->target - step, 0);
+}
+
+FS_INLINE uint64_t left_of(uint64_t whole, uint64_t used)
+{
+    return whole - FS_MIN(whole, used);
+}
+
+/* With the new block, the first queue and its ghosts may fill the capacity once, and all four
+ * twice. */
+FS_INLINE void forget_for(arc *self, fs_block incoming)
+{
+    fs_segments *lists = &self->lists;
+    const uint64_t *weights = lists->weights;
+    const uint64_t once = weights[ONCE] + fs_block_weight(lists, incoming);
+    self->leaves_no_ghost = once > self->capacity;
+    fs_segment_trim(lists, ONCE_GHOSTS, left_of(self->capacity, once));
+    const uint64_t others = once + weights[ONCE_GHOSTS] + weights[AGAIN];
+    fs_segment_trim(lists, AGAIN_GHOSTS, left_of(2 * FS_MIN(self->capacity, INT64_MAX), others));
+}
+
+static inline void expect(void *state, fs_block incoming, uint32_t cursor)
+{
+    (void)cursor;
+    arc *self = state;
+    self->source = fs_segment_of(&self->lists, incoming);
+    self->leaves_no_ghost = false;
+    if (self->source == FS_NO_SEGMENT) {
+        forget_for(self, incoming);
+    } else {
+        adapt(self, incoming);
+        fs_segment_remove(&self->lists, incoming);
+    }
+}
+
+static inline fs_block evict(void *state, fs_block spared)
+{
+    arc *self = state;
+    fs_segments *lists = &self->lists;
+    const double size = (double)lists->weights[ONCE];
+    const bool too_long =
+        size > self->target || (size == self->target && self->source == AGAIN_GHOSTS);
+    const fs_block once = fs_segment_oldest(lists, ONCE, spared);
+    const fs_block again = fs_segment_oldest(lists, AGAIN, spared);
+    if (once == FS_NO_BLOCK || (again != FS_NO_BLOCK && !too_long)) {
+        fs_segment_move(lists, AGAIN_GHOSTS, again);
+        return again;
+    }
+    fs_segment_remove(lists, once);
+    if (!self->leaves_no_ghost)
+        fs_segment_add(lists, ONCE_GHOSTS, once);
+    return once;
+}
+
+static inline void admit(void *state, fs_block block)
+{
+    arc *self = state;
+    fs_segment_add(&self->lists, self->source == FS_NO_SEGMENT ? ONCE : AGAIN, block);
+}
+
+static inline void touch(void *state, fs_block block, uint32_t position, bool first)
+{
+    (void)position;
+    arc *self = state;
+    if (!first)
+        fs_segment_move(&self->lists, AGAIN, block);
+}
+
+static inline void warm(const void *state, fs_block block, uint32_t position)
+{
+    (void)position;
+    const arc *self = state;
+    fs_segments_warm(&self->lists, block);
+}
+
+FS_DEFINE_ADVANCE(advance, &fs_arc, NULL)
+
+const fs_replacer fs_arc = {
+    .info = {.name = "arc",
+             .summary = "balances recency against frequency by the misses on blocks just evicted"},
+    .state_size = sizeof(arc),
+    .start = start,
+    .stop = stop,
+    .expect = expect,
+    .evict = evict,
+    .admit = admit,
+    .touch = touch,
+    .warm = warm,
+    .advance = advance,
+};

@@ -1,0 +1,87 @@
+/* The queues of a policy that sorts blocks, cached or only remembered, into several. It knows which
+ * queue each block is in, and how much each queue holds in the unit of the capacity. */
+#ifndef FS_POLICY_REPLACE_SEGMENTS_H
+#define FS_POLICY_REPLACE_SEGMENTS_H
+
+#include "base/queues.h"
+#include "sim/timeline.h"
+
+enum { FS_NO_SEGMENT, FS_MOST_SEGMENTS = 4 }; /* a policy numbers its own from 1 */
+
+typedef struct {
+    fs_link *links;
+    struct {
+        uint8_t segment;
+    } * places;            /* by block */
+    const uint64_t *sizes; /* NULL when every block weighs 1 */
+    uint32_t sentinels;    /* segment s has sentinel `sentinels + s` */
+    uint64_t weights[FS_MOST_SEGMENTS + 1];
+} fs_segments;
+
+static inline bool fs_segments_start(fs_segments *self, const fs_setup *setup, fs_error *error)
+{
+    self->sizes = setup->capacity_in_bytes ? setup->work.sizes : NULL;
+    self->sentinels = setup->work.block_count;
+    self->links = fs_queues_create(setup->work.block_count, FS_MOST_SEGMENTS + 1, error);
+    return self->links && FS_NEW(self->places, setup->work.block_count, error);
+}
+
+static inline void fs_segments_stop(const fs_segments *self)
+{
+    fs_free(self->links);
+    fs_free(self->places);
+}
+
+FS_INLINE uint64_t fs_block_weight(const fs_segments *self, fs_block block)
+{
+    return FS_UNLIKELY(self->sizes) ? self->sizes[block] : 1;
+}
+
+FS_INLINE uint8_t fs_segment_of(const fs_segments *self, fs_block block)
+{
+    return self->places[block].segment;
+}
+
+/* FS_NO_BLOCK if the segment holds nothing else. `spared` may be FS_NO_BLOCK. */
+FS_INLINE fs_block fs_segment_oldest(const fs_segments *self, uint8_t segment, fs_block spared)
+{
+    const fs_block oldest = fs_queue_oldest_but(self->links, self->sentinels + segment, spared);
+    return oldest < self->sentinels ? oldest : FS_NO_BLOCK;
+}
+
+/* The block must be in no segment. */
+FS_INLINE void fs_segment_add(fs_segments *self, uint8_t segment, fs_block block)
+{
+    fs_queue_push(self->links, self->sentinels + segment, block);
+    self->places[block].segment = segment;
+    self->weights[segment] += fs_block_weight(self, block);
+}
+
+/* It must be in one. */
+FS_INLINE void fs_segment_remove(fs_segments *self, fs_block block)
+{
+    fs_queue_remove(self->links, block);
+    self->weights[fs_segment_of(self, block)] -= fs_block_weight(self, block);
+    self->places[block].segment = FS_NO_SEGMENT;
+}
+
+FS_INLINE void fs_segment_move(fs_segments *self, uint8_t segment, fs_block block)
+{
+    fs_segment_remove(self, block);
+    fs_segment_add(self, segment, block);
+}
+
+/* Forgets a segment's oldest blocks until it holds no more than `limit`. */
+FS_INLINE void fs_segment_trim(fs_segments *self, uint8_t segment, uint64_t limit)
+{
+    while (self->weights[segment] > limit)
+        fs_segment_remove(self, fs_segment_oldest(self, segment, FS_NO_BLOCK));
+}
+
+FS_INLINE void fs_segments_warm(const fs_segments *self, fs_block block)
+{
+    FS_PREFETCH(&self->links[block]);
+    FS_PREFETCH(&self->places[block]);
+}
+
+#endif

@@ -1,0 +1,98 @@
+/* 2Q (Johnson and Shasha), the full version. A new block waits in a FIFO queue, where reuse counts
+ * for nothing. It is remembered for a while after it leaves, and only if it comes back in that time
+ * does it join the main LRU queue. */
+#include "policy/registry.h"
+#include "policy/replace/segments.h"
+#include "sim/loop.h"
+
+enum { IN_SHARE, OUT_SHARE };
+enum { NEW = 1, REMEMBERED, MAIN }; /* the paper's A1in, A1out and Am */
+
+typedef struct {
+    fs_segments lists;
+    uint64_t new_limit, remembered_limit;
+    uint8_t destination; /* of the block being fetched */
+} two_queue;
+
+static bool start(void *state, const fs_setup *setup, fs_error *error)
+{
+    two_queue *self = state;
+    self->new_limit = fs_share_of(setup->capacity, setup->policy->replacer_values[IN_SHARE]);
+    self->remembered_limit =
+        fs_share_of(setup->capacity, setup->policy->replacer_values[OUT_SHARE]);
+    self->destination = NEW;
+    return fs_segments_start(&self->lists, setup, error);
+}
+
+static void stop(void *state)
+{
+    const two_queue *self = state;
+    fs_segments_stop(&self->lists);
+}
+
+static inline void expect(void *state, fs_block incoming, uint32_t cursor)
+{
+    (void)cursor;
+    two_queue *self = state;
+    self->destination = fs_segment_of(&self->lists, incoming) == REMEMBERED ? MAIN : NEW;
+    if (self->destination == MAIN)
+        fs_segment_remove(&self->lists, incoming);
+}
+
+static inline fs_block evict(void *state, fs_block spared)
+{
+    two_queue *self = state;
+    fs_segments *lists = &self->lists;
+    const fs_block newcomer = fs_segment_oldest(lists, NEW, spared);
+    const fs_block settled = fs_segment_oldest(lists, MAIN, spared);
+    if (newcomer == FS_NO_BLOCK ||
+        (settled != FS_NO_BLOCK && lists->weights[NEW] <= self->new_limit)) {
+        fs_segment_remove(lists, settled);
+        return settled;
+    }
+    fs_segment_move(lists, REMEMBERED, newcomer);
+    fs_segment_trim(lists, REMEMBERED, self->remembered_limit);
+    return newcomer;
+}
+
+static inline void admit(void *state, fs_block block)
+{
+    two_queue *self = state;
+    fs_segment_add(&self->lists, self->destination, block);
+}
+
+static inline void touch(void *state, fs_block block, uint32_t position, bool first)
+{
+    (void)position;
+    two_queue *self = state;
+    if (!first && fs_segment_of(&self->lists, block) == MAIN)
+        fs_segment_move(&self->lists, MAIN, block);
+}
+
+static inline void warm(const void *state, fs_block block, uint32_t position)
+{
+    (void)position;
+    const two_queue *self = state;
+    fs_segments_warm(&self->lists, block);
+}
+
+FS_DEFINE_ADVANCE(advance, &fs_two_queue, NULL)
+
+const fs_replacer fs_two_queue = {
+    .info = {.name = "2q",
+             .summary =
+                 "new blocks pass through a FIFO queue; those that come back join an LRU one",
+             .parameters = {[IN_SHARE] = {"in", "share of the cache for new blocks", .preset = 0.25,
+                                          .least = 1e-9, .most = 1},
+                            [OUT_SHARE] = {"out", "blocks remembered, as a share of the cache",
+                                           .preset = 0.5, .least = 1e-9, .most = 1}}},
+    .state_size = sizeof(two_queue),
+    .start = start,
+    .stop = stop,
+    .expect = expect,
+    .evict = evict,
+    .admit = admit,
+    .touch = touch,
+    .warm = warm,
+    .advance = advance,
+};
