@@ -96,13 +96,14 @@ static void program_gives_the_miss_ratios_of_libcachesim(void **state)
     size_t checked = 0;
     for (size_t row = 0; row < expected.rows; row++) {
         const char *policy = cell(expected, row, "policy");
-        if (strcmp(policy, "lru-demand") != 0 && strcmp(policy, "opt-demand") != 0)
-            continue;
+        const bool has_variants = strstr("arc-demand lirs-demand 2q-demand s3fifo-demand", policy);
         Outcome outcome = run_row(expected, row, "1");
         Sheet got = sheet_from(assert_succeeds(outcome));
         double ratio = cell_real(got, 0, "misses") / cell_real(got, 0, "references");
-        if (strcmp(textf("%.4f", ratio), cell(expected, row, "miss_ratio")) != 0 ||
-            fabs(cell_real(got, 0, "miss_ratio") - ratio) > 0.00005)
+        const bool close =
+            has_variants ? fabs(ratio - cell_real(expected, row, "miss_ratio")) <= 0.005
+                         : strcmp(textf("%.4f", ratio), cell(expected, row, "miss_ratio")) == 0;
+        if (!close || fabs(cell_real(got, 0, "miss_ratio") - ratio) > 0.00005)
             fail_outcome(outcome, "expected a miss ratio of %s", cell(expected, row, "miss_ratio"));
         checked++;
     }

@@ -78,6 +78,16 @@ static void long_runs_keep_their_place(void **state)
                         output_of("seq 7 8; seq 100 5099; echo 3"));
 }
 
+/* Multiples of a large Fibonacci number all land together under the id map's first hash. */
+static void keys_that_pile_up_are_still_told_apart(void **state)
+{
+    (void)state;
+    const char *keys = "seq 0 1134903170 340469816096830";
+    const Sheet sheet = sheet_of("{ %s; %s; } | fetchsim stats - --csv", keys, keys);
+    assert_cell(sheet, 0, "distinct", "300000");
+    assert_cell(sheet, 0, "reuse_distance_p50", "300000");
+}
+
 static void volumes_that_differ_only_in_case_get_a_notice(void **state)
 {
     (void)state;
@@ -95,6 +105,7 @@ int main(void)
         cmocka_unit_test(input_past_a_limit_is_refused_without_being_held),
         cmocka_unit_test(running_out_of_memory_says_how_much_was_needed),
         cmocka_unit_test(long_runs_keep_their_place),
+        cmocka_unit_test(keys_that_pile_up_are_still_told_apart),
         cmocka_unit_test(volumes_that_differ_only_in_case_get_a_notice),
     };
     return run_in_scratch(tests);

@@ -25,6 +25,8 @@ typedef struct {
     fs_id_slot *slots; /* open addressing, at most five eighths full */
     size_t slot_count; /* 0 or a power of two */
     uint32_t count;
+    bool scrambled;
+    int64_t probes_left; /* before the keys count as piled up */
 } fs_id_map;
 
 /* Fills ids[0..count), adding the keys that are new. A batch hides the table's cache misses. */

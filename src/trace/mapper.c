@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     uint64_t numbers[BATCH_SIZE];
     uint32_t spaces[BATCH_SIZE];
+    uint32_t ids[BATCH_SIZE];
     size_t count;
 } batch;
 
@@ -29,10 +30,10 @@ struct fs_mapper {
     run *deferred;
     size_t deferred_count;
 
-    /* While there is a thread, these are its own. */
-    fs_id_map *map;
     uint32_t **ids;
-    size_t mapped;
+    size_t collected;
+
+    /* While there is a thread, these are its own. */ fs_id_map *map;
     fs_error error;
 };
 
@@ -52,13 +53,21 @@ fs_mapper *fs_mapper_create(fs_id_map *map, uint32_t **ids, bool may_use_thread,
     return mapper;
 }
 
-static bool map_batch(fs_mapper *mapper, const batch *keys, fs_error *error)
+static bool map_batch(const fs_mapper *mapper, batch *keys, fs_error *error)
 {
-    const size_t first = mapper->mapped;
-    mapper->mapped += keys->count;
-    return FS_RESERVE(*mapper->ids, mapper->mapped, error) &&
-           fs_id_map_add_all(mapper->map, keys->numbers, keys->spaces, keys->count,
-                             *mapper->ids + first, error);
+    return fs_id_map_add_all(mapper->map, keys->numbers, keys->spaces, keys->count, keys->ids,
+                             error);
+}
+
+/* Mapping is the slower side, so the caller takes on the ids' array, and its page faults. */
+static bool collect(fs_mapper *mapper, batch *mapped, fs_error *error)
+{
+    if (!FS_RESERVE(*mapper->ids, mapper->collected + mapped->count, error))
+        return false;
+    memcpy(*mapper->ids + mapper->collected, mapped->ids, mapped->count * sizeof *mapped->ids);
+    mapper->collected += mapped->count;
+    mapped->count = 0;
+    return true;
 }
 
 static void *map_batches(void *argument)
@@ -97,8 +106,7 @@ static bool submit(fs_mapper *mapper, fs_error *error)
     } else if (!map_batch(mapper, mapper->filling, error)) {
         return false;
     }
-    mapper->filling->count = 0;
-    return true;
+    return collect(mapper, mapper->filling, error);
 }
 
 static bool expand(fs_mapper *mapper, fs_key first, uint64_t count, fs_error *error)
@@ -156,7 +164,14 @@ bool fs_mapper_add_numbers(fs_mapper *mapper, const uint64_t *numbers, size_t co
 
 bool fs_mapper_finish(fs_mapper *mapper, fs_error *error)
 {
-    return expand_deferred(mapper, error) && submit(mapper, error) && join(mapper, error);
+    if (!expand_deferred(mapper, error) || !submit(mapper, error))
+        return false;
+    const size_t in_flight = mapper->threaded ? FS_HANDOFF_SLOTS : 0;
+    const size_t oldest = (size_t)(mapper->filling - mapper->batches);
+    bool ok = join(mapper, error);
+    for (size_t i = 0; ok && i < in_flight; i++)
+        ok = collect(mapper, &mapper->batches[(oldest + i) % FS_HANDOFF_SLOTS], error);
+    return ok;
 }
 
 void fs_mapper_destroy(fs_mapper *mapper)
