@@ -2,7 +2,7 @@
 # fetchsim beside cachesim on two public traces and a synthetic one, from binary and from text.
 
 columns() {
-    printf '%-10s %-6s %-6s %6s | %6s %6s %6s %-9s | %6s %6s %6s | %4s %4s %s\n' "$@"
+    printf '%-13s %-6s %-6s %6s | %6s %6s %6s %-9s | %6s %6s %6s | %4s %4s %s\n' "$@"
 }
 
 # row POLICY INPUT ALGORITHM TARGET MEMORY-BOUND
@@ -19,7 +19,7 @@ row() {
 
 # compare LIST CACHE
 compare() {
-    local text=$1 cache=$2 binary bound
+    local text=$1 cache=$2 binary bound pair
     binary=$(oracle_general "$text")
     bound=$(memory_bound "$text")
 
@@ -32,19 +32,30 @@ compare() {
     cachesim_contender text-LRU "$text" LRU "$cache"
     contender binary-read dd "if=$binary" of=/dev/null bs=256k
     contender text-read dd "if=$text" of=/dev/null bs=256k
-    alternate binary-{read,lru-demand,LRU,opt-demand,Belady,aggressive} text-{read,lru-demand,LRU}
+    for pair in arc-demand:ARC sieve-demand:Sieve s3fifo-demand:S3FIFO; do
+        fetchsim_contender "binary-${pair%:*}" "$binary" "${pair%:*}" "$cache"
+        cachesim_contender "binary-${pair#*:}" "$binary" "${pair#*:}" "$cache"
+    done
+    alternate binary-{read,lru-demand,LRU,opt-demand,Belady,aggressive} text-{read,lru-demand,LRU} \
+        binary-{arc-demand,ARC,sieve-demand,Sieve,s3fifo-demand,S3FIFO}
 
     require_agreement binary-lru-demand binary-LRU
     require_agreement binary-opt-demand binary-Belady
     require_agreement text-lru-demand text-LRU
+    require_agreement binary-sieve-demand binary-Sieve
+    require_agreement binary-arc-demand binary-ARC 0.005
+    require_agreement binary-s3fifo-demand binary-S3FIFO 0.005
 
     echo
     echo "$(basename "$text" .txt), k=$cache: memory bound $(mebibytes "$bound") MiB;" \
         "merely reading takes $(wall binary-read) (binary), $(wall text-read) (text)"
-    printf '%-31s | %-30s | %-20s | %s\n' "" "wall time" "CPU time" "peak MiB"
+    printf '%-34s | %-30s | %-20s | %s\n' "" "wall time" "CPU time" "peak MiB"
     columns policy input peer misses ours peer ratio target ours peer ratio ours peer bound
-    row lru-demand binary LRU 3 "$bound"
-    row opt-demand binary Belady 3 "$bound"
+    row lru-demand binary LRU 4 "$bound"
+    row opt-demand binary Belady 4 "$bound"
+    row arc-demand binary ARC 4 "$bound"
+    row sieve-demand binary Sieve 4 "$bound"
+    row s3fifo-demand binary S3FIFO 4 "$bound"
     row aggressive binary Belady 2 "$bound"
     row lru-demand text LRU 6 "$bound"
 }
@@ -62,7 +73,7 @@ compare_public() {
 
 printf '\n== Beside cachesim\n'
 echo "A ratio is the peer's time over ours. Binary input is oracleGeneral."
-echo "The miss ratios of lru-demand and opt-demand are checked equal to the peer's."
+echo "Miss ratios on demand must equal the peer's; for arc and s3fifo, to within 0.005."
 compare_public w106.txt.zst 20000
 compare_public P6.lis.zst 32768
 zipf=$(zipf_list 20)

@@ -6,7 +6,7 @@ fetchsim_contender() {
     contender "$1" "$FETCHSIM" run "$2" -p "$3" -k "$4" --csv "${@:5}"
 }
 
-# cachesim_contender NAME FILE ALGORITHM CACHE
+# cachesim_contender NAME FILE ALGORITHM CACHE [OPTION...]
 # cachesim gets its quickest path. One algorithm and a whole-number size make one pass, with no
 # survey of the working set. Text keys are read as numbers; by default each is interned as a string.
 # --consider-obj-metadata turns itself off when all sizes are 1, but rewinds the file to find out,
@@ -14,8 +14,8 @@ fetchsim_contender() {
 cachesim_contender() {
     local format=(txt --trace-type-params obj-id-is-num=true --consider-obj-metadata true)
     [[ $2 != *.oracleGeneral* ]] || format=(oracleGeneral)
-    contender "$1" "$CACHESIM" "$2" "${format[@]}" "$3" "$4" --ignore-obj-size 1 \
-        --print-head-req false --verbose false --output /dev/null
+    contender "$1" env -C "$SCRATCH" "$CACHESIM" "$(realpath "$2")" "${format[@]}" "$3" "$4" \
+        --ignore-obj-size 1 --print-head-req false --verbose false --output /dev/null "${@:5}"
 }
 
 # csv_column COLUMN: its values in the CSV on standard input. Fields are counted from the right,
@@ -41,12 +41,12 @@ cachesim_result() {
         die "cachesim printed no miss ratio"
 }
 
-# require_agreement FETCHSIM-NAME CACHESIM-NAME
+# require_agreement FETCHSIM-NAME CACHESIM-NAME [TOLERANCE]
 require_agreement() {
     local ours theirs
     ours=$(fetchsim_result "$1")
     theirs=$(cachesim_result "$2")
-    [[ $ours == "$theirs" ]] ||
+    awk -v most="${3:-0}" '{ exit !($1 == $3 && $2 - $4 <= most && $4 - $2 <= most) }' <<<"$ours $theirs" ||
         die "references and miss ratio differ: $1 has $ours, but cachesim has $theirs"
 }
 

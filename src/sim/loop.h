@@ -10,7 +10,7 @@
 
 #include <assert.h>
 
-enum { FS_LOOK_AHEAD = 16 }; /* references between warming a block's state and using it */
+enum { FS_LOOK_AHEAD = 32 }; /* references between warming a block's state and using it */
 
 /* What a copy of the loop is compiled for. */
 typedef struct {

@@ -67,6 +67,9 @@ static inline fs_block evict(void *state, fs_block spared)
         }
         victim = self->blocks[position];
         self->last_victim_at = position;
+        /* Else the next victim is the furthest that is left. */
+        if (self->cached.levels[self->cached.top][0] != 0)
+            FS_PREFETCH(&self->blocks[fs_position_set_largest(&self->cached)]);
     }
     self->return_at[victim] = position;
     return victim;
