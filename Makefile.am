@@ -16,11 +16,21 @@ fetchsim_SOURCES = \
 	src/cli/solve_gain.c src/cli/solve_longterm.c src/cli/solve_ncp.c src/cli/solve_rank.c \
 	src/cli/solve_skp.c src/cli/stats.c src/cli/values.c
 
-# Everything but the command line. The program and the tests link it statically.
-noinst_LTLIBRARIES = libcore.la
-libcore_la_CFLAGS = $(STRICT_CFLAGS)
+lib_LTLIBRARIES = libfetchsim.la
+libfetchsim_la_LDFLAGS = -version-info 0:0:0 -export-symbols-regex '^fetchsim_'
+libfetchsim_la_LIBADD = libapi.la libcore.la
+libfetchsim_la_SOURCES =
+include_HEADERS = src/fetchsim.h
+
+# The program and the tests link these two statically. Hidden symbols cannot be replaced at run time,
+# so the compiler may inline a policy's table into its loop.
+noinst_LTLIBRARIES = libapi.la libcore.la
+libapi_la_CFLAGS = $(STRICT_CFLAGS)
+libapi_la_SOURCES = \
+	src/api/handles.h src/api/plugins.c src/api/registry.c src/api/runs.c src/api/solvers.c \
+	src/api/traces.c
+libcore_la_CFLAGS = $(STRICT_CFLAGS) -fvisibility=hidden
 libcore_la_SOURCES = \
-	src/fetchsim.h \
 	src/base/bytes.h src/base/calendar.c src/base/calendar.h src/base/clock.h \
 	src/base/compiler.h src/base/error.c src/base/error.h src/base/groups.c \
 	src/base/groups.h src/base/handoff.c src/base/handoff.h src/base/headroom.c \
@@ -104,12 +114,12 @@ libsupport_la_SOURCES = \
 	test/support/sheet.c test/support/shell.c
 
 check_PROGRAMS = \
-	test/test_bounds test/test_bytes test/test_checks test/test_cli test/test_convert \
-	test/test_expected test/test_fixtures test/test_formats test/test_gain test/test_input \
-	test/test_limits test/test_literal test/test_logs test/test_longterm test/test_ncp \
-	test/test_optimum test/test_pitfalls test/test_plan test/test_policies test/test_rank \
-	test/test_skp test/test_stats test/test_strace test/test_web
-LDADD = libsupport.la libcore.la $(CMOCKA_LIBS)
+	test/test_api test/test_bounds test/test_bytes test/test_checks test/test_cli \
+	test/test_convert test/test_expected test/test_fixtures test/test_formats test/test_gain \
+	test/test_input test/test_limits test/test_literal test/test_logs test/test_longterm \
+	test/test_ncp test/test_optimum test/test_pitfalls test/test_plan test/test_policies \
+	test/test_rank test/test_skp test/test_stats test/test_strace test/test_web
+LDADD = libsupport.la libapi.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';
 else
@@ -124,9 +134,41 @@ test_fuzz_target_SOURCES = test/fuzz/profile.c test/fuzz/target.c test/fuzz/targ
 test_fuzz_target_LDADD = libcore.la
 test_fuzz_target_LDFLAGS = -fsanitize=fuzzer
 
-bin_SCRIPTS = fetchsim-record
-CLEANFILES = $(bin_SCRIPTS) $(EXTRA_PROGRAMS)
+bin_SCRIPTS = fetchsim-record fetchsim-sweep
 fetchsim-record: scripts/record
 	$(AM_V_GEN)cp -f $(srcdir)/scripts/record $@
+fetchsim-sweep: scripts/sweep
+	$(AM_V_GEN)cp -f $(srcdir)/scripts/sweep $@
 
-EXTRA_DIST = README.md .ci .clang-format .clang-tidy docs scripts traces test/fixtures
+man1_MANS = fetchsim.1
+fetchsim.1: fetchsim$(EXEEXT) scripts/make-man
+	$(AM_V_GEN)$(srcdir)/scripts/make-man ./fetchsim$(EXEEXT) >$@.part && mv $@.part $@
+
+completiondir = $(datadir)/bash-completion/completions
+completion_DATA = completion/fetchsim
+completion/fetchsim: scripts/completion.bash
+	$(AM_V_GEN)$(MKDIR_P) completion && cp -f $(srcdir)/scripts/completion.bash $@
+
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = src/fetchsim.pc
+
+dist_doc_DATA = \
+	docs/architecture.md docs/bounds.md docs/cli.md docs/example.c docs/formats.md \
+	docs/library.md docs/longterm.md docs/model.md docs/ncp.md docs/performance.md \
+	docs/plan.md docs/ranking.md docs/recording.md docs/solvers.md docs/web.md
+exampledir = $(docdir)/traces
+dist_example_DATA = \
+	traces/README traces/access.log.gz traces/cscope.csv.gz traces/glimpse.csv.gz \
+	traces/items.csv traces/join.csv.gz traces/links.csv traces/mixed.txt.gz \
+	traces/objects.csv traces/traveler.csv traces/traveler.profile
+
+# An archive has no list of exports, so its objects are joined into one, and all else is made local.
+install-exec-hook:
+	archive='$(DESTDIR)$(libdir)/libfetchsim.a'; test ! -f "$$archive" || { \
+	    $(CC) -r -nostdlib -Wl,--whole-archive "$$archive" -o libfetchsim.o && \
+	    $(OBJCOPY) --wildcard --keep-global-symbol='fetchsim_*' libfetchsim.o && \
+	    rm -f "$$archive" && $(AR) rcs "$$archive" libfetchsim.o && rm -f libfetchsim.o; }
+
+CLEANFILES = $(bin_SCRIPTS) $(man1_MANS) $(completion_DATA) $(EXTRA_PROGRAMS)
+EXTRA_DIST = README.md .ci .clang-format .clang-tidy scripts test/fixtures test/install.sh \
+	test/slurm.sh

@@ -1,0 +1,29 @@
+# shellcheck shell=bash
+# Bash completion for fetchsim. Every word comes from the program itself.
+
+_fetchsim_words() {
+    local program=$1 previous=$2 command=("${COMP_WORDS[1]}")
+    [[ ${COMP_WORDS[1]} != solve ]] || ((COMP_CWORD < 3)) || command+=("${COMP_WORDS[2]}")
+    if ((COMP_CWORD == 1)); then
+        "$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
+    elif [[ $previous == solve ]]; then
+        "$program" solve --help | sed -n '/^Problems:/,/^$/s/^  \([a-z]*\) .*/\1/p'
+    elif [[ $previous == -p || $previous == --policy ]]; then
+        "$program" list --csv | sed -n 's/^policy,\([^,]*\),.*/\1/p'
+    elif [[ $previous == --format ]]; then
+        "$program" list --csv | sed -n 's/^format,\([^,]*\),.*/\1/p'
+    elif [[ ${COMP_WORDS[COMP_CWORD]} == -* ]]; then
+        "$program" "${command[@]}" --help | sed -n 's/^  \(-., \|    \)\(--[a-z-]*\).*/\2/p'
+    fi
+}
+
+# In a list, only the word after the last comma is completed.
+_fetchsim() {
+    local typed=${2##*,} word
+    COMPREPLY=()
+    while read -r word; do
+        [[ $word != "$typed"* ]] || COMPREPLY+=("${2%"$typed"}$word")
+    done < <(_fetchsim_words "$1" "$3" 2>/dev/null)
+}
+
+complete -o default -F _fetchsim fetchsim

@@ -1,0 +1,172 @@
+/* Puts a user's policy behind the timeline's interfaces. The timeline trusts its policies, so every
+ * answer is checked here first. */
+#include "api/handles.h"
+
+#include "base/memory.h"
+
+struct fetchsim_view {
+    const fs_setup *setup;
+    const fs_timeline *timeline; /* NULL before the run starts */
+};
+
+uint64_t fetchsim_view_capacity(const fetchsim_view *view)
+{
+    return view->setup->capacity;
+}
+
+uint32_t fetchsim_view_block_count(const fetchsim_view *view)
+{
+    return view->setup->work.block_count;
+}
+
+uint32_t fetchsim_view_successor(const fetchsim_view *view, uint32_t block)
+{
+    const fs_workload *work = &view->setup->work;
+    return work->successor && block < work->block_count ? work->successor[block]
+                                                        : FETCHSIM_NO_BLOCK;
+}
+
+uint32_t fetchsim_view_reference(const fetchsim_view *view, uint64_t ahead)
+{
+    const fs_workload *work = &view->setup->work;
+    const uint32_t cursor = view->timeline ? view->timeline->cursor : 0;
+    return ahead < work->length - cursor ? work->blocks[cursor + ahead] : FETCHSIM_NO_BLOCK;
+}
+
+bool fetchsim_view_holds(const fetchsim_view *view, uint32_t block)
+{
+    return view->timeline && block < view->setup->work.block_count &&
+           !fs_is_absent(view->timeline, block);
+}
+
+typedef struct {
+    const fs_plugin *plugin;
+    void *state;
+    void (*stop)(void *state); /* once there is something to stop */
+    fs_error *fault;
+    bool *cached; /* by block, for a replacer */
+    uint32_t block_count;
+} adapter;
+
+static bool begin(adapter *self, const fs_setup *setup,
+                  void *(*start)(void *, const fetchsim_view *), fs_error *error)
+{
+    const fs_plugins *plugins = setup->policy->context;
+    self->fault = plugins->fault;
+    self->block_count = setup->work.block_count;
+    self->state =
+        start ? start(self->plugin->context, &(fetchsim_view){setup, NULL}) : self->plugin->context;
+    return !start || self->state ||
+           FS_FAIL(error, FS_BAD_USAGE, "'%s' could not start", self->plugin->name);
+}
+
+static void stop(void *state)
+{
+    const adapter *self = state;
+    if (self->stop)
+        self->stop(self->state);
+    fs_free(self->cached);
+}
+
+static bool start_replacer(void *state, const fs_setup *setup, fs_error *error)
+{
+    adapter *self = state;
+    self->plugin = ((const fs_plugins *)setup->policy->context)->replacer;
+    if (!begin(self, setup, self->plugin->replacer.start, error))
+        return false;
+    self->stop = self->plugin->replacer.stop;
+    return FS_NEW(self->cached, self->block_count, error);
+}
+
+static bool is_trusted(const adapter *self)
+{
+    return self->fault->status == FS_OK;
+}
+
+static void admit(void *state, fs_block block)
+{
+    const adapter *self = state;
+    self->cached[block] = true;
+    if (self->plugin->replacer.admit && is_trusted(self))
+        self->plugin->replacer.admit(self->state, block);
+}
+
+static void touch(void *state, fs_block block, uint32_t position, bool first)
+{
+    (void)position;
+    const adapter *self = state;
+    if (self->plugin->replacer.touch && is_trusted(self))
+        self->plugin->replacer.touch(self->state, block, first);
+}
+
+/* After a fault any victim will do: the run is about to be thrown away. */
+static fs_block evict(void *state, fs_block spared)
+{
+    const adapter *self = state;
+    fs_block victim = is_trusted(self) ? self->plugin->replacer.evict(self->state, spared) : spared;
+    if (victim >= self->block_count || !self->cached[victim] || victim == spared) {
+        if (is_trusted(self))
+            fs_error_set(self->fault, FS_BAD_USAGE, "'%s' evicted block %u, which is %s",
+                         self->plugin->name, victim,
+                         victim == spared ? "the one to spare" : "not cached");
+        for (victim = 0; !self->cached[victim] || victim == spared;)
+            victim++;
+    }
+    self->cached[victim] = false;
+    return victim;
+}
+
+const fs_replacer fs_plugin_replacer = {
+    .info.name = "user",
+    .state_size = sizeof(adapter),
+    .start = start_replacer,
+    .stop = stop,
+    .evict = evict,
+    .admit = admit,
+    .touch = touch,
+};
+
+static uint32_t reach(const fs_policy *policy)
+{
+    return ((const fs_plugins *)policy->context)->prefetcher->prefetcher.reach;
+}
+
+static bool start_prefetcher(void *state, const fs_setup *setup, fs_error *error)
+{
+    adapter *self = state;
+    self->plugin = ((const fs_plugins *)setup->policy->context)->prefetcher;
+    const bool started = begin(self, setup, self->plugin->prefetcher.start, error);
+    self->stop = started ? self->plugin->prefetcher.stop : NULL;
+    return started;
+}
+
+static void observe(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
+{
+    const adapter *self = state;
+    if (self->plugin->prefetcher.observe && is_trusted(self))
+        self->plugin->prefetcher.observe(self->state, &(fetchsim_view){&timeline->setup, timeline},
+                                         block, demanded);
+}
+
+static fs_block propose(void *state, const fs_timeline *timeline)
+{
+    const adapter *self = state;
+    if (timeline->setup.capacity == 1 || !is_trusted(self))
+        return FS_NO_BLOCK;
+    const fs_block block =
+        self->plugin->prefetcher.propose(self->state, &(fetchsim_view){&timeline->setup, timeline});
+    if (block >= self->block_count && block != FETCHSIM_NO_BLOCK)
+        fs_error_set(self->fault, FS_BAD_USAGE, "'%s' proposed block %u, but there are only %u",
+                     self->plugin->name, block, self->block_count);
+    return block < self->block_count && fs_is_absent(timeline, block) ? block : FS_NO_BLOCK;
+}
+
+const fs_prefetcher fs_plugin_prefetcher = {
+    .info = {.name = "user", .needs = FS_NEEDS_SUCCESSORS},
+    .reach = reach,
+    .state_size = sizeof(adapter),
+    .start = start_prefetcher,
+    .stop = stop,
+    .observe = observe,
+    .propose = propose,
+};

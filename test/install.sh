@@ -1,0 +1,75 @@
+#!/bin/bash
+# Usage: test/install.sh TARBALL
+# Installs fetchsim outside the checkout, from the tarball and from a clone, and uses it from there.
+set -euo pipefail
+tarball=$(realpath "$1")
+cd "$(dirname "$0")/.."
+root=$PWD
+. scripts/lib/common.sh
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+# expect TEXT COMMAND...: the text is among what the command prints.
+expect() {
+    local output
+    output=$("${@:2}" 2>&1) || true
+    [[ $output == *"$1"* ]] || die "'${*:2}' did not print '$1', but: $output"
+}
+
+# install_from FOLDER PREFIX CONFIGURE-OPTION...: the sources are gone before anything is tried.
+install_from() {
+    (cd "$1" && quietly ./configure --prefix="$2" CFLAGS=-O0 "${@:3}" && quietly make -j "$(cores)" install)
+    rm -rf "$1"
+    export PATH=$2/bin:$PATH PKG_CONFIG_PATH=$2/lib/pkgconfig LD_LIBRARY_PATH=$2/lib
+}
+
+check_main_job() {
+    local flags
+    expect "No policy can finish" fetchsim run "$1/share/doc/fetchsim/traces/join.csv.gz"
+    read -ra flags < <(pkg-config --cflags --libs fetchsim)
+    quietly cc "$1/share/doc/fetchsim/example.c" "${flags[@]}" -o example
+    seq 0 99 >scan
+    # One miss in every five blocks is waited for whole; the four after it each hide one unit.
+    expect $'lru-demand 300\nlru-burst  220\naggressive 201' ./example scan
+}
+
+completions() {
+    local COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMPREPLY
+    _fetchsim fetchsim "${COMP_WORDS[COMP_CWORD]}" "${COMP_WORDS[COMP_CWORD - 1]}"
+    echo "${COMPREPLY[*]}"
+}
+
+check_the_rest() {
+    local flags strays
+    strays=$({ nm -D --defined-only "$1/lib/libfetchsim.so" && nm -g --defined-only "$1/lib/libfetchsim.a"; } |
+        awk 'NF == 3 && $3 !~ /^fetchsim_/')
+    [[ -z $strays ]] || die "the library exports more than its API: $strays"
+    read -ra flags < <(pkg-config --static --cflags --libs fetchsim)
+    quietly cc "$1/share/doc/fetchsim/example.c" "${flags[@]/#-lfetchsim/-l:libfetchsim.a}" -o static
+    expect lru-burst env -u LD_LIBRARY_PATH ./static scan
+    expect Usage fetchsim-record --help
+    expect Usage fetchsim-sweep --help
+    expect "--sequential-time" groff -man -Tascii "$1/share/man/man1/fetchsim.1"
+    # shellcheck source=scripts/completion.bash
+    . "$1/share/bash-completion/completions/fetchsim"
+    expect bounds completions fetchsim bo
+    expect aggressive,arc-obl completions fetchsim run -p aggressive,arc-o
+    expect --viewing-time completions fetchsim solve skp --v
+}
+
+say "from the tarball"
+tar -xf "$tarball"
+install_from fetchsim-*/ "$scratch/whole"
+check_main_job "$scratch/whole"
+check_the_rest "$scratch/whole"
+
+say "from a clone, with only zlib"
+quietly git clone "file://$root" clone
+(cd clone && quietly autoreconf -i)
+install_from clone "$scratch/bare" --disable-static --without-{zstd,xz,bzip2,jansson,clp}
+check_main_job "$scratch/bare"
+zstd -q scan
+expect libzstd-dev fetchsim run scan.zst
+expect coinor-libclp-dev fetchsim bounds scan -k 3 --method lp
+say "both installations work"
