@@ -105,7 +105,7 @@ static inline uint32_t fs_policy_needs(const fs_policy *policy)
 static inline uint64_t fs_share_of(uint64_t whole, double share)
 {
     const double part = (double)whole * share * (1 + 1e-13);
-    return part < 1 ? 1 : (uint64_t)FS_MIN(part, (double)whole);
+    return part >= (double)whole ? whole : FS_MAX((uint64_t)part, 1);
 }
 
 #endif
