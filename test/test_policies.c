@@ -184,6 +184,17 @@ static void readahead_keeps_files_apart(void **state)
     assert_cell(sheet, 0, "fetches", "3000");
 }
 
+/* Short scans, each leaving the rest of its window unread. The device must not go to and fro. */
+static void readahead_keeps_a_window_together(void **state)
+{
+    (void)state;
+    const Sheet sheet = sheet_of("for i in $(seq 50); do seq ${i}000 ${i}039; done | fetchsim run "
+                                 "- -p lru-demand,lru-readahead"
+                                 " -k 500 -F 1000 --sequential-time 2 --csv");
+    assert_int_equal(cell_count(sheet, 0, "stall"), 50 * (1000 + 39 * 2));
+    assert_true(cell_count(sheet, 1, "stall") < 3 * cell_count(sheet, 0, "stall"));
+}
+
 static void markov_learns_a_habit_and_keeps_to_its_threshold(void **state)
 {
     (void)state;
@@ -259,6 +270,7 @@ int main(void)
         cmocka_unit_test(every_pair_keeps_the_invariants),
         cmocka_unit_test(readahead_ramps_as_linux_does),
         cmocka_unit_test(readahead_keeps_files_apart),
+        cmocka_unit_test(readahead_keeps_a_window_together),
         cmocka_unit_test(markov_learns_a_habit_and_keeps_to_its_threshold),
         cmocka_unit_test(sequential_fetches_are_quicker),
         cmocka_unit_test(a_row_is_the_same_alone_and_in_a_grid),

@@ -19,6 +19,7 @@ typedef struct {
     stream *files;
     bool *marked; /* by block */
     uint32_t max;
+    fs_block last_fetched;
 } reader;
 
 static uint32_t reach(const fs_policy *policy)
@@ -105,7 +106,8 @@ static void catch_up(const reader *self, const fs_timeline *timeline, stream *fi
 
 static void observe(void *state, const fs_timeline *timeline, fs_block block, bool demanded)
 {
-    const reader *self = state;
+    reader *self = state;
+    self->last_fetched = demanded ? block : self->last_fetched;
     const fs_workload *work = &timeline->setup.work;
     stream *file = &self->files[fs_file_of(work, block)];
     /* A listed block would already be on its way in Linux, so waiting for it is no miss. */
@@ -126,6 +128,19 @@ static void observe(void *state, const fs_timeline *timeline, fs_block block, bo
     file->expected = work->successor[block];
 }
 
+/* In Linux a window is one request. So the device carries on from the block that it fetched last
+ * while it can: taking turns between an old window and the program's own blocks would make every
+ * fetch seek. */
+static fs_block propose(void *state, const fs_timeline *timeline)
+{
+    reader *self = state;
+    fs_block block = timeline->setup.work.successor[self->last_fetched];
+    if (block == FS_NO_BLOCK || !fs_wish_drop(&self->wishes, block))
+        block = fs_take_wish(&self->wishes, timeline);
+    self->last_fetched = block == FS_NO_BLOCK ? self->last_fetched : block;
+    return block;
+}
+
 const fs_prefetcher fs_readahead = {
     .info = {.name = "readahead",
              .summary = "Linux's: a window ahead of each sequential reader, which grows",
@@ -137,5 +152,5 @@ const fs_prefetcher fs_readahead = {
     .start = start,
     .stop = stop,
     .observe = observe,
-    .propose = fs_take_wish,
+    .propose = propose,
 };
