@@ -5,6 +5,6 @@
 #include "cli/common.h"
 
 extern const cli_command cli_run, cli_bounds, cli_stats, cli_convert, cli_gen, cli_solve, cli_plan,
-    cli_list_command;
+    cli_report, cli_list_command;
 
 #endif

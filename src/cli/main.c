@@ -7,8 +7,9 @@
 #include <signal.h>
 #include <unistd.h>
 
-static const cli_command *const commands[] = {&cli_run, &cli_bounds, &cli_stats, &cli_convert,
-                                              &cli_gen, &cli_solve,  &cli_plan,  &cli_list_command};
+static const cli_command *const commands[] = {&cli_run,     &cli_bounds, &cli_stats,
+                                              &cli_convert, &cli_gen,    &cli_solve,
+                                              &cli_plan,    &cli_report, &cli_list_command};
 
 static void print_overview(FILE *stream)
 {

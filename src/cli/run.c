@@ -3,7 +3,11 @@
 #include "cli/console.h"
 #include "cli/events.h"
 #include "cli/log_options.h"
+#include "io/replacement.h"
+#include "report/page.h"
 #include "report/results.h"
+
+#include <sys/stat.h>
 
 typedef struct {
     cli_grid asked;
@@ -11,6 +15,7 @@ typedef struct {
     fs_read_options reading;
     cli_destination destination;
     cli_events events;
+    const char *html_path;
 
     cli_operands traces;
     fs_grid grid;
@@ -20,6 +25,8 @@ typedef struct {
 static const cli_option own_options[] = {
     {"events", 0, "FILE", "write one run's schedule as CSV, a row a fetch", cli_string,
      .offset = offsetof(request, events.path)},
+    {"html", 0, "FILE", "also draw the results, and any --events, as one HTML page", cli_string,
+     .offset = offsetof(request, html_path)},
     {0},
 };
 
@@ -39,15 +46,53 @@ static bool open_events(request *self, fs_error *error)
     return true;
 }
 
+static bool can_be_read_back(const char *path)
+{
+    struct stat status;
+    return strcmp(path, "-") != 0 && (stat(path, &status) != 0 || S_ISREG(status.st_mode));
+}
+
+static bool open_page(const request *self, fs_output **page, fs_error *error)
+{
+    const char *path = self->html_path;
+    const char *events = self->events.path;
+    const char *results = self->destination.path ? self->destination.path : "-";
+    if (!path)
+        return true;
+    if (strcmp(path, results) == 0 || fs_would_replace(path, results))
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "--html and the results go to the same file; give -o another");
+    if (events && fs_would_replace(path, events))
+        return FS_FAIL(error, FS_BAD_USAGE, "--html and --events name the same file");
+    if (events && !can_be_read_back(events))
+        return FS_FAIL(error, FS_BAD_USAGE,
+                       "--html draws the --events, so they must go to an ordinary file");
+    *page = cli_open_output(path, self->traces, error);
+    return *page != NULL;
+}
+
+static bool draw(const request *self, const fs_study *studies, fs_output *page, fs_error *error)
+{
+    fs_runs runs = {0};
+    const bool drawn = fs_runs_add_studies(&runs, studies, self->traces.count, error) &&
+                       fs_write_page(&runs, self->events.path, fs_output_stream(page), error);
+    fs_runs_free(&runs);
+    return drawn;
+}
+
 /* Nothing is printed until every trace has run, so a failure leaves no partial result. */
 static bool compare(request *self, FILE *stream, fs_error *error)
 {
     const size_t count = self->traces.count;
     fs_study *studies = NULL;
-    bool ok = open_events(self, error) && FS_NEW(studies, count, error);
+    fs_output *page = NULL;
+    bool ok =
+        open_page(self, &page, error) && open_events(self, error) && FS_NEW(studies, count, error);
     for (size_t i = 0; ok && i < count; i++)
         ok = fs_study_run(&studies[i], self->traces.at[i], &self->reading, &self->grid, error);
     ok = cli_events_close(&self->events, ok, error);
+    if (page)
+        ok = cli_close_output(page, ok && draw(self, studies, page, error), error);
 
     const fs_style style = self->destination.style;
     ok = ok && (style == FS_AS_TABLE ? fs_write_comparisons(studies, count, stream, error)

@@ -129,9 +129,10 @@ static bool read_cell(reader *self, fs_column *column, fs_span text)
 {
     const fs_column_spec *spec = column->spec;
     const uint32_t row = self->table->row_count;
-    if (text.length == 0 && (spec->kind == FS_CELLS_NAME || !spec->optional))
+    if (text.length == 0 && spec->kind != FS_CELLS_LABEL &&
+        (spec->kind == FS_CELLS_NAME || !spec->optional))
         return FS_FAIL(self->error, FS_BAD_INPUT, "the %s is empty", spec->name);
-    if (spec->kind == FS_CELLS_NAME)
+    if (spec->kind == FS_CELLS_NAME || spec->kind == FS_CELLS_LABEL)
         return FS_RESERVE(column->ids, (size_t)row + 1, self->error) &&
                fs_names_add(&column->names, fs_field_unguard(text), &column->ids[row], self->error);
     if (!FS_RESERVE(column->numbers, (size_t)row + 1, self->error))
@@ -141,6 +142,18 @@ static bool read_cell(reader *self, fs_column *column, fs_span text)
         text.length ? parse_number(self, spec->kind, text, &column->numbers[row]) : NULL;
     return !flaw || FS_FAIL(self->error, FS_BAD_INPUT, "the %s %s: '%.*s'", spec->name, flaw,
                             FS_QUOTE(text));
+}
+
+/* As it does in files that were joined end to end. */
+static bool repeats_header(const reader *self)
+{
+    for (size_t i = 0; i < self->column_count; i++) {
+        const fs_column *column = &self->table->columns[i];
+        if (column->present &&
+            !fs_heading_is_among(self->fields.at[self->place[i]], column->spec->headings))
+            return false;
+    }
+    return true;
 }
 
 static bool read_row(reader *self, fs_span line)
@@ -154,6 +167,8 @@ static bool read_row(reader *self, fs_span line)
         return FS_FAIL(self->error, FS_BAD_INPUT,
                        "there are %zu fields, but the header has %zu: '%.*s'", fields->count,
                        self->field_count, FS_QUOTE(line));
+    if (repeats_header(self))
+        return true;
     for (size_t i = 0; i < self->column_count; i++)
         if (table->columns[i].present &&
             !read_cell(self, &table->columns[i], fields->at[self->place[i]]))
@@ -164,20 +179,19 @@ static bool read_row(reader *self, fs_span line)
     return true;
 }
 
-static bool read_rows(reader *self)
+static bool read_rows(reader *self, uint32_t most_rows)
 {
     for (fs_span line; next_line(self, &line);) {
-        if (!line.at)
-            return self->table->row_count > 0 ||
-                   FS_FAIL(self->error, FS_BAD_INPUT, "there are no rows below the header");
+        if (!line.at || self->table->row_count == most_rows)
+            return true;
         if (!read_row(self, line))
             return FS_FAIL_IN(self->error, "line %" PRIu64 ": ", self->lines.number);
     }
     return false;
 }
 
-bool fs_table_read(fs_table *table, const char *path, const fs_column_spec *specs,
-                   size_t spec_count, fs_error *error)
+bool fs_table_read_head(fs_table *table, const char *path, const fs_column_spec *specs,
+                        size_t spec_count, uint32_t most_rows, fs_error *error)
 {
     *table = (fs_table){0};
     for (size_t i = 0; i < spec_count; i++)
@@ -187,10 +201,18 @@ bool fs_table_read(fs_table *table, const char *path, const fs_column_spec *spec
     table->name = input.name;
     if (read) {
         reader self = {table, spec_count, {.window = input.window}, .error = error};
-        read = read_header(&self) && read_rows(&self);
+        read = read_header(&self) && read_rows(&self, most_rows);
     }
     fs_input_close(&input);
     return read || FS_FAIL_IN(error, "%s: ", table->name);
+}
+
+bool fs_table_read(fs_table *table, const char *path, const fs_column_spec *specs,
+                   size_t spec_count, fs_error *error)
+{
+    return fs_table_read_head(table, path, specs, spec_count, UINT32_MAX, error) &&
+           (table->row_count > 0 ||
+            FS_FAIL(error, FS_BAD_INPUT, "%s: there are no rows below the header", table->name));
 }
 
 void fs_table_free(fs_table *table)

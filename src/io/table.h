@@ -1,5 +1,6 @@
-/* A CSV file with a header, read into columns of names and numbers: the solvers' input. The same
- * kinds of text are accepted as for traces. Every error names the file, and the line if it has one.
+/* A CSV file with a header, read into columns of names and numbers. The same kinds of text are
+ * accepted as for traces, and the header may recur. Every error names the file, and the line if it
+ * has one.
  */
 #ifndef FS_IO_TABLE_H
 #define FS_IO_TABLE_H
@@ -8,6 +9,7 @@
 
 typedef enum {
     FS_CELLS_NAME,
+    FS_CELLS_LABEL,       /* a name, or nothing */
     FS_CELLS_NUMBER,      /* finite, and not negative */
     FS_CELLS_POSITIVE,    /* and not zero */
     FS_CELLS_PROBABILITY, /* from 0 to 1, or a percentage */
@@ -33,7 +35,7 @@ enum { FS_MOST_TABLE_COLUMNS = 24 };
 
 typedef struct {
     const char *name;                         /* of the input */
-    uint32_t row_count;                       /* at least 1 */
+    uint32_t row_count;                       /* at least 1, from fs_table_read */
     uint64_t *lines;                          /* by row */
     fs_column columns[FS_MOST_TABLE_COLUMNS]; /* in the order of the specs */
 } fs_table;
@@ -41,6 +43,9 @@ typedef struct {
 /* "-" is standard input. Free the table even on failure. */
 bool fs_table_read(fs_table *table, const char *path, const fs_column_spec *specs,
                    size_t spec_count, fs_error *error);
+/* The same for the first rows alone, of which there may be none. */
+bool fs_table_read_head(fs_table *table, const char *path, const fs_column_spec *specs,
+                        size_t spec_count, uint32_t most_rows, fs_error *error);
 void fs_table_free(fs_table *table);
 
 static inline fs_span fs_table_name(const fs_table *table, size_t column, uint32_t row)
