@@ -28,7 +28,7 @@ fs_axis fs_linear_axis(double low, double high, double from, double to)
 {
     if (!(high - low > 1e-9 * fabs(high) + 1e-30))
         high = low + fmax(fabs(low) / 10, 1);
-    const double rough = (high - low) / 6;
+    const double rough = (high - low) / 7;
     const double decade = pow(10, floor(log10(rough)));
     const double step = decade * (rough > 5 * decade   ? 10
                                   : rough > 2 * decade ? 5
@@ -61,7 +61,7 @@ static fs_phrase tick_label(double value)
 {
     static const char *const suffixes[] = {"", "k", "M", "G", "T"};
     size_t power = 0;
-    while (fabs(value) >= (power ? 1e3 : 1e4) && power + 1 < FS_COUNT(suffixes)) {
+    while (fabs(value) >= 1000 && power + 1 < FS_COUNT(suffixes)) {
         value /= 1000;
         power++;
     }
@@ -106,7 +106,8 @@ void fs_open_figure(FILE *stream, const fs_captions *captions, double width, dou
               "height='%f' role='img' font-family='Helvetica,Arial,sans-serif' font-size='12' "
               "fill='#222'><title>%s</title><rect width='%f' height='%f' fill='#fff'/>"
               "<text x='10' y='22' font-size='14' font-weight='bold'>%s</text>"
-              "<g fill='#555'><text x='10' y='39'>%s</text><text x='10' y='54'>%s</text></g>\n",
+              "<g fill='#555' font-size='11'><text x='10' y='39'>%s</text><text x='10' "
+              "y='54'>%s</text></g>\n",
               width, height, width, height, captions->title.text, width, height,
               captions->title.text, captions->subject.text, captions->setting.text);
 }

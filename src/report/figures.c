@@ -46,15 +46,25 @@ static const char *factor_unit(const fs_runs *runs, const fs_run *run, fs_factor
     return factor == FS_BY_BANDWIDTH ? "bit/s" : fs_time_unit(run->model);
 }
 
+static fs_phrase describe_value(const fs_runs *runs, const fs_run *run, fs_factor factor)
+{
+    const double value = run->factors[factor];
+    const char *unit = factor_unit(runs, run, factor);
+    if (strcmp(unit, "s") == 0 && value < 1)
+        return fs_phrase_of("%s ms", fs_format_figure(1000 * value).text);
+    if (factor == FS_BY_BANDWIDTH && value < 1e18)
+        return fs_phrase_of("%s", fs_format_bandwidth((uint64_t)value).text);
+    return fs_phrase_of("%s %s", fs_format_figure(value).text, unit);
+}
+
 fs_phrase fs_describe_setting(const fs_runs *runs, const fs_run *run, fs_factor omitted)
 {
     fs_phrase phrase = {""};
     for (fs_factor factor = 0; factor < FS_FACTORS; factor++) {
         const double value = run->factors[factor];
         if (factor != omitted && value > 0 && (factor != FS_BY_SPEEDUP || value != 1))
-            phrase = fs_phrase_of("%s%s%s %s %s", phrase.text, *phrase.text ? ", " : "",
-                                  factor_names[factor], fs_format_figure(value).text,
-                                  factor_unit(runs, run, factor));
+            phrase = fs_phrase_of("%s%s%s %s", phrase.text, *phrase.text ? ", " : "",
+                                  factor_names[factor], describe_value(runs, run, factor).text);
     }
     return phrase;
 }
@@ -282,9 +292,10 @@ void fs_draw_subject(FILE *stream, const fs_runs *runs, fs_run_range subject,
 void fs_draw_ranking(FILE *stream, const fs_runs *runs, fs_model model, const fs_ranking *ranking)
 {
     fs_captions captions = {
-        .title = fs_phrase_of("%s over all settings", fs_cost_name(model)),
+        .title = fs_phrase_of("%s by policy", fs_cost_name(model)),
         .subject = fs_phrase_of("%s model", fs_model_names[model]),
-        .setting = fs_phrase_of("geometric mean of %zu", ranking->settings),
+        .setting = fs_phrase_of("%zu setting%s", ranking->settings,
+                                ranking->settings == 1 ? "" : "s, geometric mean"),
         .x_label = fs_phrase_of("%% of %s", ranking->against_baseline ? "lru-demand's"
                                                                       : "the slowest policy's"),
     };
