@@ -12,9 +12,9 @@ fetchsim_SOURCES = \
 	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
 	src/cli/grid_options.c src/cli/grid_options.h src/cli/list.c src/cli/log_options.c \
 	src/cli/log_options.h src/cli/main.c src/cli/options.c src/cli/options.h src/cli/plan.c \
-	src/cli/profiles.c src/cli/profiles.h src/cli/run.c src/cli/solve.c src/cli/solve.h \
-	src/cli/solve_gain.c src/cli/solve_longterm.c src/cli/solve_ncp.c src/cli/solve_rank.c \
-	src/cli/solve_skp.c src/cli/stats.c src/cli/values.c
+	src/cli/profiles.c src/cli/profiles.h src/cli/report.c src/cli/run.c src/cli/solve.c \
+	src/cli/solve.h src/cli/solve_gain.c src/cli/solve_longterm.c src/cli/solve_ncp.c \
+	src/cli/solve_rank.c src/cli/solve_skp.c src/cli/stats.c src/cli/values.c
 
 lib_LTLIBRARIES = libfetchsim.la
 libfetchsim_la_LDFLAGS = -version-info 0:0:0 -export-symbols-regex '^fetchsim_'
@@ -61,11 +61,15 @@ libcore_la_SOURCES = \
 	src/policy/replace/lfu.c src/policy/replace/lirs.c src/policy/replace/lru.c \
 	src/policy/replace/opt.c src/policy/replace/s3fifo.c src/policy/replace/segments.h \
 	src/policy/replace/sieve.c src/policy/replace/two_queue.c \
-	src/report/comparison.c src/report/description.c src/report/description.h \
-	src/report/emit.c src/report/emit.h src/report/json.c src/report/json.h \
-	src/report/plan.c src/report/plan.h src/report/result_rows.c src/report/results.h \
-	src/report/sheet.c src/report/sheet.h src/report/solution.c src/report/solution.h \
-	src/report/text.c src/report/text.h src/report/verdicts.c src/report/verdicts.h \
+	src/report/chart.c src/report/chart.h src/report/comparison.c src/report/description.c \
+	src/report/description.h src/report/emit.c src/report/emit.h src/report/figures.c \
+	src/report/figures.h src/report/json.c src/report/json.h src/report/markup.c \
+	src/report/markup.h src/report/page.c src/report/page.h src/report/plan.c \
+	src/report/plan.h src/report/ranking.c src/report/ranking.h src/report/result_rows.c \
+	src/report/results.h src/report/runs.c src/report/runs.h src/report/schedule.c \
+	src/report/schedule.h src/report/sheet.c src/report/sheet.h src/report/solution.c \
+	src/report/solution.h src/report/text.c src/report/text.h src/report/verdicts.c \
+	src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/script.c src/sim/script.h \
 	src/sim/timeline.c src/sim/timeline.h \
 	src/solve/gain.c src/solve/gain.h src/solve/longterm.c src/solve/longterm.h \
@@ -118,8 +122,8 @@ check_PROGRAMS = \
 	test/test_convert test/test_expected test/test_fixtures test/test_formats test/test_gain \
 	test/test_input test/test_limits test/test_literal test/test_logs test/test_longterm \
 	test/test_manual test/test_ncp test/test_optimum test/test_pitfalls test/test_plan \
-	test/test_policies test/test_rank test/test_skp test/test_stats test/test_strace \
-	test/test_web
+	test/test_policies test/test_rank test/test_report test/test_skp test/test_stats \
+	test/test_strace test/test_web
 LDADD = libsupport.la libapi.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';
@@ -156,7 +160,8 @@ pkgconfig_DATA = src/fetchsim.pc
 dist_doc_DATA = \
 	docs/architecture.md docs/bounds.md docs/cli.md docs/example.c docs/formats.md \
 	docs/library.md docs/longterm.md docs/model.md docs/ncp.md docs/performance.md \
-	docs/plan.md docs/ranking.md docs/recording.md docs/solvers.md docs/web.md
+	docs/plan.md docs/ranking.md docs/recording.md docs/report.md docs/report.png \
+	docs/solvers.md docs/web.md
 exampledir = $(docdir)/traces
 dist_example_DATA = \
 	traces/README traces/access.log.gz traces/cscope.csv.gz traces/glimpse.csv.gz \
