@@ -35,10 +35,9 @@ static bool open_events(request *self, fs_error *error)
     const size_t runs =
         self->traces.count * FS_MAX(fs_grid_size(&self->grid), fs_grid_size(&self->web.grid));
     if (self->events.path && runs > 1)
-        return FS_FAIL(error, FS_BAD_USAGE,
-                       "--events records one run, and this is %zu; give one trace, and one value "
-                       "each to -p, -k and -F",
-                       runs);
+        return FS_FAIL(
+            error, FS_BAD_USAGE,
+            "--events records one run; give one trace, and one value each to -p, -k and -F");
     if (!cli_events_open(&self->events, &self->grid, self->traces, &self->destination, error))
         return false;
     self->web.grid.fetch_starts = self->grid.fetch_starts;
