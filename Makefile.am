@@ -123,7 +123,7 @@ check_PROGRAMS = \
 	test/test_input test/test_limits test/test_literal test/test_logs test/test_longterm \
 	test/test_manual test/test_ncp test/test_optimum test/test_pitfalls test/test_plan \
 	test/test_policies test/test_rank test/test_report test/test_skp test/test_stats \
-	test/test_strace test/test_web
+	test/test_strace test/test_sweep test/test_web
 LDADD = libsupport.la libapi.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';
@@ -161,7 +161,7 @@ dist_doc_DATA = \
 	docs/architecture.md docs/bounds.md docs/cli.md docs/example.c docs/formats.md \
 	docs/library.md docs/longterm.md docs/model.md docs/ncp.md docs/performance.md \
 	docs/plan.md docs/ranking.md docs/recording.md docs/report.md docs/report.png \
-	docs/solvers.md docs/web.md
+	docs/solvers.md docs/sweep.md docs/web.md
 exampledir = $(docdir)/traces
 dist_example_DATA = \
 	traces/README traces/access.log.gz traces/cscope.csv.gz traces/glimpse.csv.gz \
@@ -177,4 +177,4 @@ install-exec-hook:
 
 CLEANFILES = $(bin_SCRIPTS) $(man1_MANS) $(completion_DATA) $(EXTRA_PROGRAMS)
 EXTRA_DIST = README.md .ci .clang-format .clang-tidy scripts test/fixtures test/install.sh \
-	test/slurm.sh
+	test/slurm.sh test/support/gated-fetchsim.sh

@@ -3,10 +3,14 @@
 
 declare -A PACKAGES=(
     [build]="gcc libc6-dev make autoconf automake libtool pkg-config zlib1g-dev libzstd-dev
-        liblzma-dev libbz2-dev coinor-libclp-dev libjansson-dev"
-    [test]="libcmocka-dev gzip zstd xz-utils bzip2 fio blktrace strace locales nginx-light squid curl"
+        liblzma-dev libbz2-dev libjansson-dev coinor-libclp-dev libcmocka-dev"
+    [test]="gzip zstd xz-utils bzip2 fio blktrace strace locales parallel curl"
+    # Servers and a browser are more than a user's machine should get unasked, so only CI installs
+    # them. Without them their tests are skipped.
+    [ci]="nginx-light squid chromium fonts-dejavu-core groff-base git"
+    [slurm]="slurm-wlm munge iproute2 parallel"
     [lint]="clang-format clang-tidy shellcheck"
-    [bench]="time"
+    [bench]="time gzip zstd xz-utils bzip2"
     [fuzz]="clang libclang-rt-dev"
     [traces]="strace cscope glimpse sqlite3 linux-libc-dev perl"
 )

@@ -1,0 +1,90 @@
+/* scripts/sweep on this machine. test/slurm.sh tries it through Slurm. */
+#include "support/harness.h"
+
+#define OPTIONS "-p lru-demand,aggressive -k 5,50%%"
+
+/* The command, in a fresh folder with three traces. */
+static const char *new_sweep(void)
+{
+    if (shell("parallel --version | grep GNU").status != 0) {
+        print_message("skipped: GNU parallel is not installed\n");
+        skip();
+    }
+    output_of("rm -rf out.* started gate held.pid; fetchsim gen zipf -n 500 -o one; fetchsim gen "
+              "loop -n 500 -b 9 -o held;"
+              " fetchsim gen uniform -n 500 -o \"it's {a} \\$b,c\"");
+    return textf(
+        "env REAL_FETCHSIM=\"$(command -v fetchsim)\" FETCHSIM='%s' '%s' -o out.csv --jobs 1",
+        source_path("test/support/gated-fetchsim.sh"), source_path("scripts/sweep"));
+}
+
+static void it_merges_in_order_and_redoes_only_what_changed(void **state)
+{
+    (void)state;
+    const char *sweep = new_sweep();
+    write_text("list", "# mine\r\nheld\r\n\r\n");
+    output_of("%s one it* --list list -- " OPTIONS, sweep);
+    assert_string_equal(read_text("out.csv"),
+                        output_of("fetchsim run one it* held --csv " OPTIONS));
+    assert_mentions(read_text("out.html"), "<svg");
+
+    output_of("rm started; seq 30 > one; %s one it* held -- " OPTIONS, sweep);
+    assert_string_equal(read_text("started"), "one\n");
+    output_of("%s one held -- -k 7", sweep);
+    assert_string_equal(read_text("out.csv"), output_of("fetchsim run one held --csv -k 7"));
+
+    output_of("truncate -s -9 out.work/*.csv; %s one held -- -k 7", sweep);
+    assert_string_equal(read_text("out.csv"), output_of("fetchsim run one held --csv -k 7"));
+}
+
+static void killed_midway_it_resumes(void **state)
+{
+    (void)state;
+    const char *sweep = new_sweep();
+    output_of("touch gate; setsid %s one held it* -- " OPTIONS " & for i in $(seq 600); do"
+              " test -s held.pid || sleep 0.1; done; kill -9 -$! $(cat held.pid); wait; rm gate; "
+              "test ! -e out.csv",
+              sweep);
+    output_of("%s one held it* -- " OPTIONS, sweep);
+    assert_string_equal(read_text("out.csv"),
+                        output_of("fetchsim run one held it* --csv " OPTIONS));
+    assert_string_equal(output_of("grep -c one started"), "1\n");
+}
+
+static void a_bad_trace_costs_only_itself(void **state)
+{
+    (void)state;
+    const char *sweep = new_sweep();
+    write_text("bad", "1\n2\n3x\n");
+    assert_fails(shell("%s one bad absent held -- " OPTIONS, sweep), 1, "bad: line 3", "absent",
+                 "2 of 4");
+    assert_string_equal(read_text("out.csv"), output_of("fetchsim run one held --csv " OPTIONS));
+    assert_fails(shell("%s one -- -p agressive", sweep), 2, "'aggressive'");
+    assert_fails(shell("%s one -- --json", sweep), 2, "--json");
+    assert_fails(shell("%s one out.csv", sweep), 2, "input too");
+}
+
+/* The stand-in for ssh runs the command here, from the home folder, as a login would. */
+static void it_runs_through_ssh(void **state)
+{
+    (void)state;
+    const char *sweep = new_sweep();
+    write_text("login", "#!/bin/sh\nwhile [ \"$1\" != -- ]; do shift; done\nshift\necho >> "
+                        "\"$0.log\"\ncd /\nexec sh -c \"$*\"\n");
+    output_of(
+        "chmod +x login; PARALLEL_SSH=$PWD/login %s --sshlogin 2/localhost one held -- " OPTIONS
+        " && test -s login.log",
+        sweep);
+    assert_string_equal(read_text("out.csv"), output_of("fetchsim run one held --csv " OPTIONS));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(it_merges_in_order_and_redoes_only_what_changed),
+        cmocka_unit_test(killed_midway_it_resumes),
+        cmocka_unit_test(a_bad_trace_costs_only_itself),
+        cmocka_unit_test(it_runs_through_ssh),
+    };
+    return run_in_scratch(tests);
+}
