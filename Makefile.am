@@ -161,7 +161,7 @@ dist_doc_DATA = \
 	docs/architecture.md docs/bounds.md docs/cli.md docs/example.c docs/formats.md \
 	docs/library.md docs/longterm.md docs/model.md docs/ncp.md docs/performance.md \
 	docs/plan.md docs/ranking.md docs/recording.md docs/report.md docs/report.png \
-	docs/solvers.md docs/sweep.md docs/web.md
+	docs/reproduction.md docs/solvers.md docs/sweep.md docs/web.md
 exampledir = $(docdir)/traces
 dist_example_DATA = \
 	traces/README traces/access.log.gz traces/cscope.csv.gz traces/glimpse.csv.gz \
