@@ -3,8 +3,10 @@
 
 # rows_of TRACE RUN-OPTION...: the rows, under the trace's own name.
 rows_of() {
+    local name
+    name=$(basename "$1" | tr -c '[:alnum:].\n' _)
     "$FETCHSIM" run - -k "${CACHE:-50%}" --csv "${@:2}" <"$1" |
-        awk -F , -v OFS=, -v name="$(basename "$1" | tr -c '[:alnum:].\n' _)" 'NR > 1 { $1 = name } 1'
+        awk -F , -v OFS=, -v name="$name" 'NR > 1 { $1 = name } 1'
 }
 
 one_header() {
@@ -20,7 +22,7 @@ for trace in "${TRACES[@]:0:3}"; do
 done | one_header >"$OUT/cao-3-realistic.csv"
 "$FETCHSIM" report "$OUT"/cao-3-{simplified,realistic}.csv -o "$OUT/cao-3.html"
 
-with_library "$OUT"/cao-3-{simplified,realistic}.csv <<'END'
+with_library "$OUT"/cao-3-{simplified,realistic}.csv <<'AWK'
     {
         setting = cell("model") SUBSEP cell("fetch_time") SUBSEP cell("cpu_speedup")
         policy = cell("policy"); run = cell("trace") SUBSEP setting
@@ -60,7 +62,7 @@ with_library "$OUT"/cao-3-{simplified,realistic}.csv <<'END'
         claim("they fall as fetches get slower", eager[3] " at F=3, and " eager[20] " at F=20", eager[20] < eager[3])
         claim("lru-throttled can fetch noticeably more than lru-demand", "over 5% more in " thrashing " of " run_count " runs", thrashing > 0)
     }
-END
+AWK
 
 # The fetch time is made a whole multiple of the trace's mean reference time, as in the paper.
 echo trace,fetch_time,policy,realistic,simplified >"$OUT/cao-models.csv"
@@ -71,11 +73,11 @@ for trace in "${TRACES[@]:0:3}"; do
             awk -F , -v OFS=, -v unit="$unit" -v f="$multiple" 'NR > 1 { print $1, f, $2, $3, $4 * unit / 1e9 }'
     done
 done >>"$OUT/cao-models.csv"
-with_library "$OUT/cao-models.csv" <<'END'
+with_library "$OUT/cao-models.csv" <<'AWK'
     {
         off = cell("simplified") / cell("realistic") - 1; off = off < 0 ? -off : off
         count++; near += off <= 0.02
         if (off > worst) worst = off
     }
     END { claim("the simplified model is within 2% of the realistic one", "in " near " of " count " runs; at worst " percent(worst), near == count) }
-END
+AWK

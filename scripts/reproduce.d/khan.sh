@@ -7,7 +7,7 @@ printf '\n== Khan\n'
 echo mode,viewing_time,method,expected_lag,speedup >"$OUT/khan-4.csv"
 for mode in 13 11 9 7 5 3; do
     viewing=$(
-        with_library -v mode="$mode" -v links="$SCRATCH/links.csv" /dev/null <<'END'
+        with_library -v mode="$mode" -v links="$SCRATCH/links.csv" /dev/null <<'AWK'
     function bell(i, peak) { return exp(-(i - peak) ^ 2 / 32) }
     END {
         print "item,probability,size,render_rate" >links
@@ -18,7 +18,7 @@ for mode in 13 11 9 7 5 3; do
         }
         print bytes / 125000 / 2
     }
-END
+AWK
     )
     for time in 0 "$viewing"; do
         for method in q probability; do
@@ -29,7 +29,7 @@ END
     done
 done >>"$OUT/khan-4.csv"
 
-with_library "$OUT/khan-4.csv" <<'END'
+with_library "$OUT/khan-4.csv" <<'AWK'
     { m = cell("method"); stays = cell("viewing_time") > 0; lag[stays, cell("mode"), m] = cell("expected_lag"); modes[cell("mode")] }
     stays {
         speedup = cell("speedup") + 0
@@ -45,4 +45,4 @@ with_library "$OUT/khan-4.csv" <<'END'
               sprintf("%.2f to %.2f, and %.2f to %.2f", least["q"], most["q"], least["probability"], most["probability"]),
               least["q"] >= 1.5 && most["q"] <= 1.75 && most["probability"] < 1.4)
     }
-END
+AWK

@@ -10,7 +10,7 @@ ROUNDS=25
 # deal skewy|flat ITEMS ROUND: a problem for each reader, with its request and its plain waits.
 deal() {
     with_library -v method="$1" -v n="$2" -v round="$3" -v readers="$READERS" -v items="$SCRATCH/items.csv" \
-        /dev/null >"$SCRATCH/readers.csv" <<'END'
+        /dev/null >"$SCRATCH/readers.csv" <<'AWK'
     END {
         seed = int(2147483647 * (round * 0.6180339887 % 1))
         for (k = 1; k <= readers; k++) {
@@ -28,7 +28,7 @@ deal() {
             print v, none, perfect, request
         }
     }
-END
+AWK
 }
 
 # play SOLVER: prints each reader's expected wait, and leaves the stretch that outlives the request.
@@ -73,7 +73,7 @@ printf '\n== Tuah et al.\n'
         panel flat "$items"
     done
 } >"$OUT/tuah-7.csv"
-with_library "$OUT/tuah-7.csv" <<'END'
+with_library "$OUT/tuah-7.csv" <<'AWK'
     {
         part = cell("probabilities") (cell("viewing_time") < 5 ? " short" : "")
         for (name in column) wait[part, name] += cell(name)
@@ -88,7 +88,7 @@ with_library "$OUT/tuah-7.csv" <<'END'
         more = by_size["flat", 25] / by_size["flat", 10]
         claim("Fig. 7: 25 items wait longer than 10 when flat", percent(more) " as long", more > 1)
     }
-END
+AWK
 
 # The paper's policies know the source's probabilities. Ours learn them from 300,000 requests.
 "$FETCHSIM" gen markov -n 305000 -o "$SCRATCH/markov.csv"
@@ -101,7 +101,7 @@ figure() {
 
 figure 8 -p pr-demand:tie=lru,kp:tie=lru,skp:tie=lru,skp:tie=lfu,skp:tie=ds,skp:method=paper:tie=lru \
     -k "$(seq -s , 10 10 100)" --bandwidth 5kbit,10kbit,20kbit --latency 0
-with_library "$OUT/tuah-8.csv" <<'END'
+with_library "$OUT/tuah-8.csv" <<'AWK'
     { policy = cell("policy"); gsub(/(method|tie)=/, "", policy); wait[policy, cell("bandwidth") / 1000] += cell("mean_access") }
     function against(a, b, kbit) { return wait[a, kbit] / wait[b, kbit] }
     function exact(kbit) { return against("skp:lru", "kp:lru", kbit) }
@@ -116,11 +116,11 @@ with_library "$OUT/tuah-8.csv" <<'END'
         lfu = against("skp:lfu", "skp:lru", 20)
         claim("Fig. 8: at 20 kbit/s LFU is worse than none", "it waits " percent(lfu) " of LRU's time", lfu > 1)
     }
-END
+AWK
 
 figure 9 -p pr-demand:tie=lru,skp:tie=ds -k 100 --latency 0,1s,2s,4s \
     --bandwidth 5kbit,10kbit,20kbit,40kbit,80kbit,160kbit,320kbit
-with_library "$OUT/tuah-9.csv" <<'END'
+with_library "$OUT/tuah-9.csv" <<'AWK'
     cell("latency") == 0 { wait[cell("policy") ~ /^skp/, cell("bandwidth") / 1000] = cell("mean_access") }
     function each_doubling(prefetching, kbit) { return (wait[prefetching, kbit] / wait[prefetching, 8 * kbit]) ^ (1 / 3) }
     END {
@@ -128,4 +128,4 @@ with_library "$OUT/tuah-9.csv" <<'END'
         claim("Fig. 9: doubling the bandwidth halves the wait without prefetch", sprintf("divides it by %.2f", plain), plain > 1.8 && plain < 2.2)
         claim("Fig. 9: with prefetch it divides the wait by about 5", sprintf("by %.2f; if the rates are kilobytes, by %.2f", eager, each_doubling(1, 40)), eager > 4 && eager < 6)
     }
-END
+AWK

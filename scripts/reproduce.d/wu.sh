@@ -4,13 +4,13 @@
 # experiment OBJECTS LONGEST-LIFETIME RATE METHOD...
 experiment() {
     local count method
-    with_library -v n="$1" -v longest="$2" /dev/null >"$SCRATCH/objects.csv" <<'END'
+    with_library -v n="$1" -v longest="$2" /dev/null >"$SCRATCH/objects.csv" <<'AWK'
     END {
         print "object,probability,lifetime,size"
         for (i = 1; i <= n; i++) total += i ^ -0.75
         for (i = 1; i <= n; i++) printf "%d,%.9g,%d,%d\n", i, i ^ -0.75 / total, 1 + longest * draw(), 1 + 1e6 * draw()
     }
-END
+AWK
     for count in $(($1 / 1000)) $(($1 / 100)) $(($1 / 10)); do
         for method in "${@:4}"; do
             printf '%s,%s,%s,' "$1" "$count" "$method"
@@ -28,7 +28,7 @@ for objects in 1000 10000 100000 1000000; do
 done >>"$OUT/wu-1-4.csv"
 experiment 1000000 5000000 1 popularity hit-greedy lifetime bandwidth-greedy >>"$OUT/wu-5-6.csv"
 
-with_library "$OUT"/wu-{1-4,5-6}.csv <<'END'
+with_library "$OUT"/wu-{1-4,5-6}.csv <<'AWK'
     {
         point = (FILENAME ~ /5-6.csv$/) SUBSEP cell("objects") SUBSEP cell("count"); points[point]; m = cell("method")
         score["hits", point, m] = cell("hit_rate"); score["thrift", point, m] = -cell("bandwidth"); score["ratio", point, m] = cell("h_over_b")
@@ -57,4 +57,4 @@ with_library "$OUT"/wu-{1-4,5-6}.csv <<'END'
             if (substr(p, 1, 1) == 0 && (gain = score["ratio", p, "hb-optimal"] / score["ratio", p, "hb-greedy"] - 1) > most) most = gain
         claim("H/B-Greedy approximates the optimum well (taken as 10%)", "the optimum is up to " percent(most) " higher", most <= 0.1)
     }
-END
+AWK
