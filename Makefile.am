@@ -68,8 +68,8 @@ libcore_la_SOURCES = \
 	src/report/plan.h src/report/ranking.c src/report/ranking.h src/report/result_rows.c \
 	src/report/results.h src/report/runs.c src/report/runs.h src/report/schedule.c \
 	src/report/schedule.h src/report/sheet.c src/report/sheet.h src/report/solution.c \
-	src/report/solution.h src/report/text.c src/report/text.h src/report/verdicts.c \
-	src/report/verdicts.h \
+	src/report/solution.h src/report/standings.c src/report/standings.h src/report/text.c \
+	src/report/text.h src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/script.c src/sim/script.h \
 	src/sim/timeline.c src/sim/timeline.h \
 	src/solve/gain.c src/solve/gain.h src/solve/longterm.c src/solve/longterm.h \

@@ -69,6 +69,10 @@ static void patterns_are_what_they_say(void **state)
     (void)state;
     assert_string_equal(output_of("fetchsim gen sequential -n 3"), "0\n1\n2\n");
     assert_string_equal(output_of("fetchsim gen loop -n 5 -b 2"), "0\n1\n0\n1\n0\n");
+    assert_string_equal(output_of("fetchsim gen sequential -n 2 --csv"), "block\n0\n1\n");
+    assert_string_equal(output_of("fetchsim gen conservative-worst -k 1 -F 1 --rounds 1 --csv | "
+                                  "fetchsim convert - - --to list --csv"),
+                        "block,block_count\n0,1\n1,1\n");
     assert_string_equal(
         output_of("fetchsim gen sequential -n 6 --streams 2 --burst 2 --interval 5ms"),
         "time_s,file,block\n0,0,0\n0.005,0,1\n0.01,1,0\n0.015,1,1\n0.02,0,2\n"

@@ -37,6 +37,12 @@ static void answers_with_geometric_means(void **state)
                     "overall<b>aggressive *</b>saves 75.0%",
                     "bound<b>100.0%</b>for the best overall; 300.0%", "Only 3 of the 4 policies");
     assert_string_equal(output_of("cat a.csv b.csv a.csv | fetchsim report -"), page);
+    assert_string_equal(output_of("fetchsim report a.csv b.csv --csv | head -n 4"),
+                        "model,rank,policy,needs_future,settings,wins,saving,gap\n"
+                        "simplified,1,aggressive,true,2,2,0.75,1\n"
+                        "simplified,2,lru-obl,false,2,0,0.5,3\n"
+                        "simplified,3,lru-demand,false,2,0,0,7\n");
+    assert_mentions(output_of("fetchsim report a.csv b.csv --json"), "\"rank\": null");
 }
 
 static void takes_new_columns_and_policies(void **state)
@@ -103,9 +109,15 @@ static void draws_a_timeline(void **state)
     write_text("t.txt", "A\nB\nC\nA\n");
     output_of(
         "fetchsim run t.txt -p aggressive -k 2 -F 4 --preload A,B --events e.csv --html e.html");
-    const char *const pages[] = {read_text("e.html"), output_of("fetchsim report --events e.csv")};
-    for (size_t i = 0; i < LENGTH_OF(pages); i++) /* time 0 is at 130, and a unit is 74 wide */
-        assert_mentions(pages[i], "M204 99H500v14", "M500 75H796v14", "M204 82m", "M500 130m");
+    /* Time 0 is at 130, and a unit is 74 wide. */
+    assert_mentions(output_of("fetchsim report --events e.csv"), "M204 99H500v14", "M500 75H796v14",
+                    "M204 82m", "M500 130m");
+    /* The program's lane goes above: references at 0, 1, 5 and 9, and stalls from 2 and from 6. */
+    const char *page = read_text("e.html");
+    assert_mentions(page, "M204 123H500v14", "M130 73H204v18", "M204 73H278v18", "M500 73H574v18",
+                    "M796 73H870v18", "M278 82H500'", "M574 82H796'", "<title>C</title>");
+    assert_mentions(page, "Gap to the lower bound<b>66.7%"); /* 10 against 6, without --bound */
+    assert_int_equal(occurrences(page, "v18H"), 4 + 1);      /* and one in the legend */
     assert_mentions(output_of("head -1 e.csv | fetchsim report --events -"), "fetched nothing");
 }
 

@@ -18,9 +18,16 @@ static bool parse_target(fs_span text, void *into, fs_error *error)
     return fs_choose(text, target_names, "format to write", into, error);
 }
 
+static bool choose_csv(fs_span text, void *into, fs_error *error)
+{
+    (void)text;
+    return parse_target(fs_span_of("csv"), into, error);
+}
+
 static const cli_option own_options[] = {
     {"to", 0, "FORMAT", "csv, which keeps everything; list; or oracle-general (csv)", parse_target,
      .offset = offsetof(request, target)},
+    {"csv", 0, NULL, "the same as --to csv", choose_csv, .offset = offsetof(request, target)},
     {"output", 'o', "FILE", "another way to give OUT", cli_string,
      .offset = offsetof(request, path)},
     {0},

@@ -15,6 +15,13 @@ static void write_event(void *context, const fs_trace *trace, uint32_t client,
     fs_write_event(trace, log ? FS_WEB : self->model, client, fetch, stream);
 }
 
+static void keep_reference(void *context, const fs_trace *trace, fs_block block, uint64_t start,
+                           uint64_t end)
+{
+    const cli_events *self = context;
+    fs_add_reference(self->references, fs_trace_label(trace, block), self->model, start, end);
+}
+
 bool cli_events_open(cli_events *events, fs_grid *grid, cli_operands traces,
                      const cli_destination *results, fs_error *error)
 {
@@ -28,6 +35,8 @@ bool cli_events_open(cli_events *events, fs_grid *grid, cli_operands traces,
 
     events->model = grid->model;
     grid->fetch_starts = write_event;
+    grid->reference_ends = keep_reference;
+    grid->shown_references = events->references ? FS_MOST_DRAWN_REFERENCES : 0;
     grid->context = events;
     return true;
 }

@@ -5,6 +5,7 @@
 typedef struct {
     fs_recipe recipe;
     bool has_alpha, has_seed;
+    const char *path;
 } settings;
 
 #define RECIPE(field) .offset = offsetof(settings, recipe.field)
@@ -50,8 +51,9 @@ static const cli_option worst_options[] = {
 };
 
 static const cli_option output_options[] = {
-    {"output", 'o', "FILE", "write to FILE, compressed according to its suffix",
-     .parse = cli_string},
+    {"csv", 0, NULL, "write CSV even where a list would do", cli_flag, RECIPE(csv)},
+    {"output", 'o', "FILE", "write to FILE, compressed according to its suffix", cli_string,
+     .offset = offsetof(settings, path)},
     {0},
 };
 
@@ -97,16 +99,16 @@ static void complete(fs_recipe *recipe)
     preset(&recipe->worst.capacity, 100);
     preset(&recipe->worst.fetch_time, 10);
     preset(&recipe->worst.rounds, 100);
+    recipe->worst.csv = recipe->csv;
 }
 
 static bool run(const cli_command *command, int argc, char **argv, fs_error *error)
 {
     settings asked = {.recipe = {.alpha = 1, .seed = 1}};
     fs_recipe *recipe = &asked.recipe;
-    const char *path = NULL;
     const cli_group groups[] = {{"Pattern", recipe_options, &asked},
                                 {"Worst cases", worst_options, &asked},
-                                {"Output", output_options, &path},
+                                {"Output", output_options, &asked},
                                 {0}};
     cli_operands pattern;
     if (!cli_parse(command, groups, argc, argv, &pattern, error))
@@ -115,7 +117,7 @@ static bool run(const cli_command *command, int argc, char **argv, fs_error *err
     if (!recipe->pattern || !all_are_used(&asked, pattern.at[0], error))
         return false;
     complete(recipe);
-    fs_output *output = fs_output_open(path, error);
+    fs_output *output = fs_output_open(asked.path, error);
     return output &&
            cli_close_output(output, fs_generate(recipe, fs_output_stream(output), error), error);
 }

@@ -96,7 +96,8 @@ const cli_option cli_comparison_options[] = {
      LIST_OF(uint64_t, speedups)},
     {"warmup", 0, "N", "replay the first N references, or N%, without counting them",
      cli_leading_part, .offset = offsetof(cli_grid, warmup)},
-    {"bound", 0, NULL, "find the time that no policy can beat, and the gap to it (on without -p)",
+    {"bound", 0, NULL,
+     "find the time that no policy can beat, and the gap to it (on without -p, or with --html)",
      cli_flag, .offset = offsetof(cli_grid, bound)},
     {"no-bound", 0, NULL, "do not", cli_flag, .offset = offsetof(cli_grid, no_bound)},
     {0},
@@ -139,7 +140,7 @@ bool cli_grid_resolve(cli_grid *asked, fs_grid *grid, fs_error *error)
 {
     asked->policies_given = asked->policies.count > 0;
     asked->fetch_time_given = asked->typed_fetch_times.count > 0;
-    const bool bound = !asked->no_bound && (asked->bound || !asked->policies_given);
+    const bool bound = !asked->no_bound && (asked->bound || asked->drawn || !asked->policies_given);
     const char *fetch_time = asked->model == FS_REALISTIC ? "recorded" : "10";
     if (!fall_back(&asked->policies, sizeof(fs_policy), cli_policy, FS_PAPER_POLICIES, error) ||
         !fall_back(&asked->caches, sizeof(fs_amount), cli_cache, "10%", error) ||

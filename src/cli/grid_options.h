@@ -16,6 +16,7 @@ typedef struct {
     cli_typed_time sequential;
     fs_amount warmup;
     bool bound, no_bound, model_given, policies_given, fetch_time_given;
+    bool drawn; /* the results go into a report, which leads with the gap */
     fs_model model;
     uint64_t *fetch_times;
 } cli_grid;

@@ -19,7 +19,6 @@ typedef struct {
 
     cli_operands traces;
     fs_grid grid;
-
 } request;
 
 static const cli_option own_options[] = {
@@ -38,6 +37,8 @@ static bool open_events(request *self, fs_error *error)
         return FS_FAIL(
             error, FS_BAD_USAGE,
             "--events records one run; give one trace, and one value each to -p, -k and -F");
+    if (self->events.path && self->html_path && !FS_NEW(self->events.references, 1, error))
+        return false;
     if (!cli_events_open(&self->events, &self->grid, self->traces, &self->destination, error))
         return false;
     self->web.grid.fetch_starts = self->grid.fetch_starts;
@@ -74,7 +75,8 @@ static bool draw(const request *self, const fs_study *studies, fs_output *page, 
 {
     fs_runs runs = {0};
     const bool drawn = fs_runs_add_studies(&runs, studies, self->traces.count, error) &&
-                       fs_write_page(&runs, self->events.path, fs_output_stream(page), error);
+                       fs_write_page(&runs, self->events.path, self->events.references,
+                                     fs_output_stream(page), error);
     fs_runs_free(&runs);
     return drawn;
 }
@@ -99,6 +101,7 @@ static bool compare(request *self, FILE *stream, fs_error *error)
     for (size_t i = 0; studies && i < count; i++)
         fs_study_free(&studies[i]);
     fs_free(studies);
+    fs_free(self->events.references);
     return ok;
 }
 
@@ -118,6 +121,7 @@ static bool run(const cli_command *command, int argc, char **argv, fs_error *err
     const bool parsed = cli_parse(command, groups, argc, argv, &self.traces, error);
     if (parsed)
         cli_merge_inputs(&self.reading, &self.traces);
+    self.asked.drawn = self.html_path != NULL;
     if (parsed && cli_grid_resolve(&self.asked, &self.grid, error) &&
         cli_log_grid_resolve(&self.web, &self.asked, &self.grid, error))
         output = cli_open_output(self.destination.path, self.traces, error);

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "report/figures.h"
-#include "report/schedule.h"
 #include "study/subject.h"
 
 #include <math.h>
@@ -253,7 +252,8 @@ static bool write_part(FILE *stream, const fs_runs *runs, part which, fs_error *
     return ok;
 }
 
-bool fs_write_page(fs_runs *runs, const char *events_path, FILE *stream, fs_error *error)
+bool fs_write_page(fs_runs *runs, const char *events_path, const fs_references *references,
+                   FILE *stream, fs_error *error)
 {
     fs_table events = {0};
     bool ok = fs_runs_sort(runs, error) &&
@@ -263,7 +263,8 @@ bool fs_write_page(fs_runs *runs, const char *events_path, FILE *stream, fs_erro
     ok = ok && write_part(stream, runs, ANSWERS, error);
     if (ok && events_path) {
         fputs("<h2>Timeline</h2><div class='timeline'>\n", stream);
-        fs_draw_schedule(stream, &events, runs->count == 1 ? fs_time_unit(runs->at->model) : NULL);
+        fs_draw_schedule(stream, &events, references,
+                         runs->count == 1 ? fs_time_unit(runs->at->model) : NULL);
         fputs("</div>\n", stream);
     }
     ok = ok && write_part(stream, runs, CHARTS, error);

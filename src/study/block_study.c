@@ -44,6 +44,19 @@ static bool is_on_demand(const fs_policy *policy)
     return !policy->prefetcher->propose;
 }
 
+/* Going one at a time shows when each reference ran, at no cost to the timeline's loop. */
+static void show_first_references(const batch *self, fs_timeline *timeline)
+{
+    const fs_grid *grid = self->study->grid;
+    const fs_workload *work = &timeline->setup.work;
+    for (uint32_t i = 0; i < FS_MIN(grid->shown_references, work->length); i++) {
+        fs_timeline_advance(timeline, i + 1);
+        grid->reference_ends(grid->context, &self->subject->trace, work->blocks[i],
+                             timeline->now - (work->durations ? work->durations[i] : 1),
+                             timeline->now);
+    }
+}
+
 static void replay_in_step(batch *self, fs_timeline *timelines, size_t count, size_t runs)
 {
     const uint32_t length = timelines->setup.work.length;
@@ -93,8 +106,10 @@ static bool run_task(void *context, size_t index, fs_error *error)
         setup.script = script;
         ok = fs_timeline_start(&timelines[i], &setup, error);
     }
-    if (ok)
+    if (ok) {
+        show_first_references(self, timelines);
         replay_in_step(self, timelines, count, job->time_count);
+    }
     ok = ok && record(self, job, timelines, count, error);
     for (size_t i = 0; i < count; i++)
         fs_timeline_stop(&timelines[i]);

@@ -41,6 +41,10 @@ typedef struct fs_grid {
     /* For a grid of one run; may be NULL. The trace has its `keys`. */
     void (*fetch_starts)(void *context, const fs_trace *trace, uint32_t client,
                          const fs_fetch *fetch);
+    /* Likewise, for the first `shown_references` of a trace that is not a log. */
+    void (*reference_ends)(void *context, const fs_trace *trace, fs_block block, uint64_t start,
+                           uint64_t end);
+    uint32_t shown_references;
     void *context;
 } fs_grid;
 

@@ -79,7 +79,7 @@ bool fs_generate(const fs_recipe *recipe, FILE *stream, fs_error *error)
     generator self = {recipe, {recipe->seed}, fs_zipf_over(recipe->blocks, recipe->alpha)};
     const bool timed = recipe->interval > 0;
     const bool filed = recipe->streams > 1;
-    if (timed || filed)
+    if (timed || filed || recipe->csv)
         fprintf(stream, "%s%sblock\n", timed ? "time_s," : "", filed ? "file," : "");
     for (uint64_t i = 0; i < recipe->references && !ferror(stream); i++) {
         const uint64_t turn = i / recipe->burst;

@@ -20,6 +20,7 @@ typedef struct {
     uint64_t burst;    /* references in a turn */
     uint64_t interval; /* nanoseconds between references; 0 for a trace without times */
     bool scatter;      /* spread the keys over 64 bits */
+    bool csv;          /* even where a list would do */
     uint64_t seed;
     fs_worst_case worst;
 } fs_recipe;

@@ -55,17 +55,26 @@ bool fs_trace_find_keys(fs_trace *trace, fs_error *error)
     return true;
 }
 
-void fs_trace_write_block(const fs_trace *trace, fs_block block, FILE *stream)
+fs_label fs_trace_label(const fs_trace *trace, fs_block block)
 {
     const fs_key key = trace->keys[block];
-    const fs_numeral number = fs_format_integer(key.number);
-    fs_span parts[] = {fs_span_of(""), fs_span_of(""), fs_span_of(number.text)};
+    fs_label label = {.file = fs_span_of(""), .colon = fs_span_of(""), .name = fs_span_of("")};
     if (trace->files.count > 0) {
-        parts[0] = fs_names_get(&trace->files, fs_key_file(key));
-        parts[1] = fs_span_of(":");
+        label.file = fs_names_get(&trace->files, fs_key_file(key));
+        label.colon = fs_span_of(":");
     }
     if (fs_key_is_name(key))
-        parts[2] = fs_names_get(&trace->names, (uint32_t)key.number);
+        label.name = fs_names_get(&trace->names, (uint32_t)key.number);
+    else
+        label.number = fs_format_integer(key.number);
+    return label;
+}
+
+void fs_trace_write_block(const fs_trace *trace, fs_block block, FILE *stream)
+{
+    const fs_label label = fs_trace_label(trace, block);
+    const fs_span parts[] = {label.file, label.colon,
+                             label.number.text[0] ? fs_span_of(label.number.text) : label.name};
     const size_t first = trace->files.count > 0 ? 0 : 2;
     fs_field_write_parts(stream, parts + first, FS_COUNT(parts) - first);
 }

@@ -4,6 +4,7 @@
 #define FS_TRACE_TRACE_H
 
 #include "base/id_map.h"
+#include "base/number.h"
 #include "trace/record.h"
 
 #include <stdio.h>
@@ -97,6 +98,15 @@ bool fs_trace_find_successors(fs_trace *trace, uint32_t reach, fs_error *error);
 
 bool fs_trace_find_next_uses(fs_trace *trace, fs_error *error);
 bool fs_trace_find_keys(fs_trace *trace, fs_error *error);
+
+/* A block as people write it is these parts in a row; it has a name or a number. It needs `keys`.
+ */
+typedef struct {
+    fs_span file, colon, name;
+    fs_numeral number;
+} fs_label;
+
+fs_label fs_trace_label(const fs_trace *trace, fs_block block);
 
 /* Writes a block as one CSV field, as fs_trace_block_named reads it. It needs `keys`. */
 void fs_trace_write_block(const fs_trace *trace, fs_block block, FILE *stream);

@@ -38,6 +38,8 @@ static bool begin(const fs_worst_case *worst, FILE *stream, fs_error *error)
     fprintf(stream, "# replay with -k %s -F %s --preload $(seq -s, 0 %s)\n",
             fs_format_integer(worst->capacity).text, fs_format_integer(worst->fetch_time).text,
             fs_format_integer(worst->capacity - 1).text);
+    if (worst->csv)
+        fputs("block\n", stream);
     return true;
 }
 

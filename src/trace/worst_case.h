@@ -10,10 +10,11 @@
 
 typedef struct {
     uint64_t capacity, fetch_time, rounds; /* each at least 1 */
+    bool csv;                              /* and not a list */
 } fs_worst_case;
 
-/* Writes a list, below a comment that says how to replay it. Sizes for which the construction does
- * not work are refused before anything is written. */
+/* Writes the blocks, below a comment that says how to replay it. Sizes for which the construction
+ * does not work are refused before anything is written. */
 typedef bool fs_worst_case_writer(const fs_worst_case *worst, FILE *stream, fs_error *error);
 
 fs_worst_case_writer fs_write_aggressive_worst, fs_write_conservative_worst;
