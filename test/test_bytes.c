@@ -103,11 +103,44 @@ static void lru_misses_as_often_as_the_peers(void **state)
     assert_cell(sheet, 2, "cache_unit", "bytes");
 }
 
+static void sensible_keeps_the_order_of_demand(void **state)
+{
+    (void)state;
+    Dice dice = {22};
+    for (size_t round = 0; round < 30; round++) {
+        FILE *trace = scratch_open("t.csv", "w");
+        fputs("object,size\n", trace);
+        for (uint32_t i = 0; i < LENGTH; i++) {
+            const uint32_t object = roll(&dice, 0, OBJECTS - 1);
+            fprintf(trace, "%u,%u\n", object, 1 + object * object);
+        }
+        fclose(trace);
+        const char *run = textf("fetchsim run t.csv -k %uB -o /dev/null --events - -p %s",
+                                roll(&dice, 5, 40), round % 2 ? "lru" : "opt");
+        assert_string_equal(output_of("%s-sensible | cut -d , -f 3,4", run),
+                            output_of("%s-demand | cut -d , -f 3,4", run));
+    }
+}
+
+static void objects_of_one_size_behave_as_blocks(void **state)
+{
+    (void)state;
+    /* Runs of one object give a prefetcher the time to reach its limit. */
+    output_of(
+        "(echo object,size; fetchsim gen zipf -n 500 -b 100 | sed 's/$/,1000/;p;p;p') >t.csv");
+    static const char run[] = "fetchsim run t.csv -F 2 --csv -p lru-throttled:limit=0.25,"
+                              "aggressive,conservative,lru-sensible,lru-obl";
+    assert_string_equal(output_of("%s -k 12000B | cut -d , -f 8-15", run),
+                        output_of("%s -k 12 | cut -d , -f 8-15", run));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(schedules_fit_and_informed_ones_do_no_harm),
         cmocka_unit_test(lru_misses_as_often_as_the_peers),
+        cmocka_unit_test(sensible_keeps_the_order_of_demand),
+        cmocka_unit_test(objects_of_one_size_behave_as_blocks),
     };
     return run_in_scratch(tests);
 }

@@ -34,7 +34,7 @@ FS_INLINE fs_block fs_loop_evict(fs_timeline *t, fs_loop loop)
     const fs_block victim =
         loop.replacer->evict(t->replacer_state, t->setup.work.blocks[t->cursor]);
     if (loop.prefetcher || loop.sized)
-        t->speculative -= t->presence[victim] != FS_CACHED;
+        t->speculative -= t->presence[victim] != FS_CACHED ? fs_loop_weight(t, loop, victim) : 0;
     t->presence[victim] = FS_ABSENT;
     t->occupied -= fs_loop_weight(t, loop, victim);
     return victim;
@@ -60,7 +60,7 @@ FS_INLINE void fs_loop_start_fetch(fs_timeline *t, fs_loop loop, fs_block block,
     t->sequential_fetches += fs_device_is_sequential(&t->device, block);
     fetch.end = fs_device_start(&t->device, block, t->now);
     t->presence[block] = FS_IN_FLIGHT;
-    t->speculative += prefetch;
+    t->speculative += prefetch ? fs_loop_weight(t, loop, block) : 0;
     fs_count_fetch(&t->accounts, prefetch, loop.sized ? t->setup.work.sizes[block] : 0);
     if (FS_UNLIKELY(t->setup.observer.fetch_starts)) {
         const fs_fetch shown = fetch; /* so that `fetch` itself need never be in memory */
@@ -103,7 +103,7 @@ FS_INLINE bool fs_loop_claim_prefetch(fs_timeline *t, fs_loop loop, fs_block blo
     t->accounts.unused_prefetches -= presence == FS_PREFETCHED;
     if (loop.sized && presence == FS_PREFETCHED)
         t->accounts.bytes_wasted -= t->setup.work.sizes[block];
-    t->speculative -= presence != FS_CACHED;
+    t->speculative -= presence != FS_CACHED ? fs_loop_weight(t, loop, block) : 0;
     return presence != FS_CACHED;
 }
 

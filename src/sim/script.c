@@ -11,14 +11,18 @@ static void write_fetch(void *context, const fs_fetch *fetch)
 {
     fs_script *script = context;
     const fs_setup *setup = &script->lead.setup;
-    if (!fs_is_cacheable(setup, fetch->block))
+    if (!fs_is_cacheable(setup, fetch->block)) {
+        script->last_passing = fetch->cursor;
         return;
+    }
     uint32_t *free_from = script->free_from;
     for (uint32_t position = script->noted; position < fetch->cursor; position++)
         free_from[setup->work.blocks[position]] = position + 1;
     script->noted = fetch->cursor;
 
-    uint32_t earliest = fetch->victim == FS_NO_BLOCK ? 0 : free_from[fetch->victim];
+    uint32_t earliest = script->last_passing;
+    if (fetch->victim != FS_NO_BLOCK)
+        earliest = FS_MAX(earliest, free_from[fetch->victim]);
     for (uint32_t i = 0; i < fetch->more_count; i++)
         earliest = FS_MAX(earliest, free_from[fetch->more_victims[i]]);
     write_step(script, (fs_script_entry){fetch->block, fetch->victim, earliest});

@@ -21,6 +21,9 @@ typedef struct fs_script {
     fs_timeline lead;
     uint32_t *free_from; /* by block: 1 + its last position before `noted`, or 0 */
     uint32_t noted;
+    /* The last position of an object too large to cache. It has no step, but none may overtake it.
+     */
+    uint32_t last_passing;
 } fs_script;
 
 /* For the replacer of the setup's policy. Runs that share a script must take turns, each advancing

@@ -63,7 +63,7 @@ static void preload(fs_timeline *timeline, fs_block block)
     timeline->occupied += fs_weight(setup, block);
     assert(timeline->occupied <= setup->capacity);
     timeline->presence[block] = setup->preload_is_prefetch ? FS_PREFETCHED : FS_CACHED;
-    timeline->speculative += setup->preload_is_prefetch;
+    timeline->speculative += setup->preload_is_prefetch ? fs_weight(setup, block) : 0;
     if (setup->preload_is_prefetch)
         fs_count_fetch(&timeline->accounts, true, setup->work.sizes[block]);
     if (timeline->replacer->admit)

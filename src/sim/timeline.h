@@ -88,7 +88,7 @@ struct fs_timeline {
     fs_presence *presence;  /* by block */
     uint64_t occupied;      /* of the capacity, counting what a fetch is filling */
     fs_block *more_victims; /* room for those of one fetch, with a capacity in bytes */
-    uint64_t speculative;   /* prefetched blocks in the cache that await their first reference */
+    uint64_t speculative;   /* of `occupied`: prefetches that await their first reference */
 
     fs_accounts accounts;        /* since the warm-up ended */
     uint64_t sequential_fetches; /* likewise */
