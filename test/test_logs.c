@@ -272,6 +272,29 @@ static void squid_logs_are_read_with_nothing_skipped(void **state)
                 textf("http://127.0.0.1:%d/a.html", origin));
 }
 
+static void what_is_assumed_is_said(void **state)
+{
+    (void)state;
+    write_text("j", "{\"ts\":1,\"url\":\"/a\",\"http_method\":\"POST\",\"status_code\":200}\n"
+                    "{\"ts\":2,\"url\":\"/b\",\"http_method\":\"GET\",\"status_code\":404}\n"
+                    "{\"ts\":3,\"url\":\"/c\",\"how\":\"GET\",\"outcome\":200}\n");
+    const Outcome outcome = shell("fetchsim convert j -");
+    assert_int_equal(sheet_from(assert_succeeds(outcome)).rows, 1);
+    assert_mentions(outcome.err, "counts as a GET", "counts as a success");
+    write_text("c", "time,client,url,bytes,outcome\n1,a,/a,9,404\n");
+    assert_mentions(shell("fetchsim convert c -").err, "not used: outcome");
+}
+
+static void a_collectors_timestamp_is_no_host(void **state)
+{
+    (void)state;
+    write_text("l", "2026-03-02T00:00:00.1Z a - - [02/Mar/2026:00:00:00 +0000] \"GET /x\" 200 9\n"
+                    "[::1]:8080 a - - [02/Mar/2026:00:00:00 +0000] \"GET /x\" 200 9\n");
+    const Sheet sheet = sheet_of("fetchsim convert l -");
+    assert_cell(sheet, 0, "url", "/x");
+    assert_cell(sheet, 1, "url", "[::1]:8080/x");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -287,6 +310,8 @@ int main(void)
         cmocka_unit_test(the_markov_source_has_the_papers_shape),
         cmocka_unit_test_teardown(nginx_logs_are_read_with_nothing_skipped, stop_servers),
         cmocka_unit_test_teardown(squid_logs_are_read_with_nothing_skipped, stop_servers),
+        cmocka_unit_test(what_is_assumed_is_said),
+        cmocka_unit_test(a_collectors_timestamp_is_no_host),
     };
     return run_in_scratch(tests);
 }

@@ -189,6 +189,43 @@ static void semicolons_are_read_or_named_as_the_cause(void **state)
     }
 }
 
+static void a_column_or_option_that_goes_unused_is_named(void **state)
+{
+    (void)state;
+    write_text("t.csv", "id,time,address,size\n1,1,4096,4096\n2,2,4096,4096\n");
+    assert_mentions(shell("fetchsim run t.csv --csv").err, "block=1", "not used: address");
+    assert_mentions(shell("fetchsim convert t.csv -").err, "not used: address");
+    write_text("t.csv", "disk_no,offset,size,is_write\n0,0,4096,0\n1,0,4096,1\n");
+    const Outcome outcome = shell("fetchsim run t.csv -p lru-demand -k 2 --ops read --csv");
+    assert_cell(sheet_from(assert_succeeds(outcome)), 0, "fetches", "2");
+    assert_mentions(outcome.err, "--ops read left out nothing", "--columns op=");
+}
+
+static void unknown_data_does_not_pass_for_a_trace(void **state)
+{
+    (void)state;
+    assert_fails(shell("printf 'time|offset\\n1|0\\n2|0\\n' | fetchsim stats -"), 1, "cannot tell");
+    assert_fails(shell("seq 1000 1600 | iconv -t UTF-32 | fetchsim stats -"), 1, "is UTF-32");
+    uint64_t keys[600];
+    for (size_t i = 0; i < LENGTH_OF(keys); i++)
+        keys[i] = i * 7 % 100;
+    write_bytes("keys", keys, sizeof keys);
+    assert_fails(shell("fetchsim stats keys"), 1, "no known format");
+}
+
+static void a_title_may_hold_a_number(void **state)
+{
+    (void)state;
+    static const char *const tables[] = {"time,offset,size\n1,0,8192\n", "0,R,0,8192,1\n"};
+    for (size_t i = 0; i < LENGTH_OF(tables); i++) {
+        write_text("t", textf("Trace of May 12, 2024\n%s", tables[i]));
+        assert_cell(sheet_of("fetchsim stats t --csv"), 0, "references", "2");
+    }
+    write_text("t", "my file,0,8192\nmy file,0,4096\n");
+    assert_cell(sheet_of("fetchsim stats t --columns file=1,offset=2,size=3 --csv"), 0,
+                "references", "3");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -204,6 +241,9 @@ int main(void)
         cmocka_unit_test(a_write_that_fails_midway_keeps_the_old_file),
         cmocka_unit_test(the_way_a_file_is_saved_changes_nothing),
         cmocka_unit_test(semicolons_are_read_or_named_as_the_cause),
+        cmocka_unit_test(a_column_or_option_that_goes_unused_is_named),
+        cmocka_unit_test(unknown_data_does_not_pass_for_a_trace),
+        cmocka_unit_test(a_title_may_hold_a_number),
     };
     return run_in_scratch(tests);
 }

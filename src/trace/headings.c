@@ -9,13 +9,15 @@ const fs_role_names fs_roles[FS_COLUMN_ROLES] = {
                         "t date seconds", "seconds (see --time-unit) or ISO 8601"},
     [FS_COLUMN_HOST] = {"host", "host hostname hostid machine server node", "",
                         "part of a block's identity"},
-    [FS_COLUMN_DEVICE] = {"device",
-                          "device dev deviceid devid devicename disk diskid disknumber volume vol "
-                          "volumeid volid lun asu drive",
-                          "unit", "likewise"},
-    [FS_COLUMN_FILE] = {"file", "file filename fileid filepath path inode ino", "", "likewise"},
+    [FS_COLUMN_DEVICE] =
+        {"device",
+         "device dev deviceid devid devicename devicenumber deviceno devno disk diskid "
+         "diskname disknumber diskno volume vol volumeid volid volumename volumenumber "
+         "volumeno lun asu drive",
+         "unit", "likewise"},
+    [FS_COLUMN_FILE] = {"file", "file filename fileid filepath path inode ino", "fd", "likewise"},
     [FS_COLUMN_OP] = {"op", "op operation opcode optype iotype rw rwbs readwrite",
-                      "type action cmd", "read, write, r, w or a hex SCSI opcode"},
+                      "type action cmd direction", "read, write, r, w or a hex SCSI opcode"},
     [FS_COLUMN_BLOCK] =
         {"block", "block blockid blocknumber blockno blk blkno object objectid obj objid key",
          "id page pageid item name", "a number or a name; one reference a row"},
@@ -283,7 +285,7 @@ static bool assign_block_roles(const fs_fields *header, fs_layout *layout, fs_er
     if (!rival_column(layout, FS_COLUMN_BLOCK))
         return FS_FAIL(error, FS_BAD_INPUT,
                        "no column is known to hold the block, offset or lbn; name it with "
-                       "--columns, such as offset=2,size=3");
+                       "--columns, such as offset=2,size=3, or in a web log url=3");
     if (column[FS_COLUMN_BLOCK] ? column[FS_COLUMN_SECTORS] : column[FS_COLUMN_BLOCK_COUNT])
         return FS_FAIL(error, FS_BAD_INPUT,
                        "the columns mix blocks with bytes or sectors; say which is which with "

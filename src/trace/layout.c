@@ -170,14 +170,19 @@ static fs_verdict parse_web_request(fs_row_parser *parser, fs_record *record)
     return fs_parse_log_entry(&entry, &parser->url, record);
 }
 
+static size_t least_fields(const fs_layout *layout)
+{
+    size_t least = layout->least_fields;
+    for (fs_role role = 0; role < FS_COLUMN_ROLES; role++)
+        least = FS_MAX(least, layout->column[role]);
+    return least;
+}
+
 static fs_verdict check_shape(const fs_row_parser *parser, fs_span line)
 {
     const fs_layout *layout = &parser->layout;
     const fs_fields *fields = &parser->fields;
-    size_t least = layout->least_fields;
-    for (fs_role role = 0; role < FS_COLUMN_ROLES; role++)
-        least = FS_MAX(least, layout->column[role]);
-    if (fields->count < least)
+    if (fields->count < least_fields(layout))
         return FS_BAD("there are too few fields", line);
     if (layout->most_fields && fields->filled > layout->most_fields)
         return FS_BAD("there are too many fields", line);
@@ -199,11 +204,19 @@ bool fs_fields_hold_number(const fs_fields *fields)
     return false;
 }
 
+bool fs_fields_start_with_words(const fs_fields *fields)
+{
+    return fields->filled > 0 && fs_span_has(fields->at[0], ' ') &&
+           fs_is_letter(fields->at[0].at[0]);
+}
+
 static bool looks_like_heading(const fs_row_parser *parser)
 {
     const fs_fields *fields = &parser->fields;
     const bool sentence = parser->layout.separator == ' ' && fs_is_letter(fields->at[0].at[0]);
-    return sentence || !fs_fields_hold_number(fields);
+    const bool title =
+        fs_fields_start_with_words(fields) && fields->filled < least_fields(&parser->layout);
+    return sentence || title || !fs_fields_hold_number(fields);
 }
 
 fs_verdict fs_parse_row(void *row_parser, fs_span line, fs_record *record)

@@ -59,8 +59,11 @@ typedef struct {
 fs_verdict fs_parse_row(void *row_parser, fs_span line, fs_record *record);
 uint32_t fs_layout_features(const fs_layout *layout);
 
-/* Whether some field is a number, which no title or header is. */
+/* Whether some field is a number, as in no header. */
 bool fs_fields_hold_number(const fs_fields *fields);
+
+/* As a title does, though it may hold a number: "Trace of May 12, 2024". */
+bool fs_fields_start_with_words(const fs_fields *fields);
 
 /* Gives FS_USED for a read or a write, and sets is_write. */
 fs_verdict fs_parse_scsi_opcode(uint64_t opcode, fs_record *record);

@@ -196,6 +196,10 @@ static bool read_input(fs_reader *reader, const char *path)
         return false;
     fs_tally_report(&reader->tally, origin->name, fs_format_noun(reader->format),
                     reader->lines.number, reader->options->listener);
+    if (reader->options->reads_only && !(origin->features & (FS_HAS_OP | FS_IS_LOG)))
+        fs_notify(reader->options->listener,
+                  "%s: nothing tells reads from writes, so --ops read left out nothing%s",
+                  origin->name, reader->format == &fs_csv_format ? "; try --columns op=N" : "");
     return true;
 }
 
@@ -227,6 +231,7 @@ bool fs_read_records(const char *path, const fs_read_options *options, fs_sink s
                        origin->name, origin->format ? origin->format : "empty");
     if (options->more_path_count > 0) {
         origin->features = FS_LOG_FEATURES;
+        origin->merged = true;
         snprintf(origin->detail, sizeof origin->detail, "%zu files merged",
                  options->more_path_count + 1);
     }

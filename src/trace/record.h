@@ -66,6 +66,7 @@ typedef struct {
     const char *compression; /* NULL for none */
     char detail[256];        /* how the format was understood, where there was a choice */
     uint32_t features;
+    bool merged;             /* from several files, of which `name` is the first */
     bool time_unit_in_doubt; /* read as seconds, the times are thousands of years from now */
     uint64_t block_size;
     uint64_t records, writes, references, bad_lines;

@@ -59,8 +59,8 @@ bool fs_trace_sort_by_time(fs_trace *trace, const fs_listener *listener, fs_erro
         backward += trace->requests[i + 1].time < trace->requests[i].time;
     if (backward > 0) {
         fs_notify(listener, "%s: time runs backward at %s of %s records; they were sorted by time",
-                  trace->origin.name, fs_format_count(backward).text,
-                  fs_format_count(trace->origin.records).text);
+                  trace->origin.merged ? "the merged files" : trace->origin.name,
+                  fs_format_count(backward).text, fs_format_count(trace->origin.records).text);
         if (!sort(trace, error))
             return false;
     }

@@ -31,6 +31,18 @@ static bool ends_in_comma(fs_span word)
     return word.at[word.length - 1] == ',';
 }
 
+/* Log collectors put other things in front, such as a time of their own. */
+static bool could_be_host(fs_span word)
+{
+    fs_span name;
+    uint64_t port;
+    if (word.at[0] == '[')
+        return fs_span_split(&word, ']', &name) && !fs_span_has(name, '-') &&
+               !fs_span_has(name, '/');
+    fs_span_split(&word, ':', &name);
+    return !fs_span_has(name, '/') && (!word.at || fs_parse_decimal(word, &port));
+}
+
 /* A user name may hold blanks, and proxies log a list of addresses. So beyond three words, the
  * client is found from the ident, which is nearly always a dash. */
 static bool find_client(fs_span text, fs_log_entry *entry)
@@ -49,7 +61,7 @@ static bool find_client(fs_span text, fs_log_entry *entry)
         client--;
     entry->client = words[client];
     entry->client.length -= ends_in_comma(words[client]);
-    if (client == 1)
+    if (client == 1 && could_be_host(words[0]))
         entry->host = words[0];
     return true;
 }

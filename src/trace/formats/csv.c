@@ -10,7 +10,7 @@ typedef struct {
     size_t matches; /* cells that name a column */
 } header;
 
-/* Of the lines above the first that holds a number, the one that names the most columns. */
+/* Of the lines above the first row of data, the one that names the most columns. */
 static header find_header(fs_span sample, const char *columns, fs_fields *fields)
 {
     header best = {.rows = sample};
@@ -19,9 +19,10 @@ static header find_header(fs_span sample, const char *columns, fs_fields *fields
         if (fs_fields_split(fields, line, fs_guess_separator(line)))
             continue;
         const size_t matches = fs_count_headings(fields, columns);
-        if (fs_fields_hold_number(fields) && matches < 2)
+        const bool heads_nothing = fs_fields_hold_number(fields) && matches < 2;
+        if (heads_nothing && !fs_fields_start_with_words(fields))
             break;
-        if (matches > best.matches)
+        if (!heads_nothing && matches > best.matches)
             best = (header){line, lines, sample, matches};
     }
     return best;
@@ -80,8 +81,16 @@ static void study_rows(fs_row_parser *parser, fs_span rows, bool unit_known, fs_
     parser->headings_allowed = any_number ? FS_MOST_HEADINGS : 0;
 }
 
-static void describe(const fs_fields *cells, const fs_layout *layout, fs_origin *origin)
+/* A column passed over may be the one that tells volumes apart, or errors from pages. */
+static bool could_lack_a_column(const fs_layout *layout)
 {
+    const uint16_t *column = layout->column;
+    return !column[FS_COLUMN_URL] || !column[FS_COLUMN_METHOD] || !column[FS_COLUMN_STATUS];
+}
+
+static void describe(const fs_fields *cells, const fs_layout *layout, const fs_reader *reader)
+{
+    fs_origin *origin = reader->origin;
     char *detail = origin->detail;
     bool used[FS_MOST_FIELDS + 1] = {false};
     for (fs_role role = 0; role < FS_COLUMN_ROLES; role++) {
@@ -91,6 +100,7 @@ static void describe(const fs_fields *cells, const fs_layout *layout, fs_origin 
             snprintf(detail + length, sizeof origin->detail - length, "%s%s=%d",
                      length ? "," : "columns ", fs_roles[role].name, layout->column[role]);
     }
+    const size_t roles_end = strlen(detail);
     const char *lead = "; not used: ";
     for (size_t i = 0; i < cells->filled; i++) {
         if (used[i + 1])
@@ -99,6 +109,11 @@ static void describe(const fs_fields *cells, const fs_layout *layout, fs_origin 
         snprintf(detail + length, sizeof origin->detail - length, "%s%.*s", lead,
                  FS_QUOTE(cells->at[i]));
         lead = ", ";
+    }
+    if (detail[roles_end] != '\0' && could_lack_a_column(layout)) {
+        fs_notify(reader->options->listener, "%s: %s; --columns gives a column a role",
+                  origin->name, detail);
+        detail[roles_end] = '\0';
     }
 }
 
@@ -116,7 +131,7 @@ static bool read_csv(fs_reader *reader)
     if (!fs_assign_roles(cells, options->columns, layout, reader->error))
         return false;
     layout->least_fields = layout->most_fields = (uint16_t)cells->filled;
-    describe(cells, layout, reader->origin);
+    describe(cells, layout, reader);
 
     const bool unit_known = options->time_unit || layout->time_unit;
     if (options->time_unit || !unit_known)

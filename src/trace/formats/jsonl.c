@@ -87,7 +87,7 @@ static fs_log_entry caddy_entry(fields *self, const json_t *request)
 static fs_log_entry nginx_entry(fields *self, const json_t *object)
 {
     fs_log_entry entry = {.client = FIELD(self, object, "remote_addr", "client_ip", "client")};
-    entry.method = FIELD(self, object, "request_method", "method");
+    entry.method = FIELD(self, object, "request_method", "method", "http_method", "verb");
     entry.host = FIELD(self, object, "host", "http_host", "server_name");
     entry.url = FIELD(self, object, "request_uri");
     const fs_span request = FIELD(self, object, "request");
@@ -101,13 +101,26 @@ static fs_log_entry nginx_entry(fields *self, const json_t *object)
     return entry;
 }
 
+static void notice_missing_keys(const fs_reader *reader, const fs_log_entry *entry)
+{
+    fs_notice_missing_columns(reader, entry->client.at, entry->bytes.at);
+    if (!entry->method.at)
+        fs_notify(reader->options->listener,
+                  "%s: there is no key 'method', so every request counts as a GET",
+                  reader->origin->name);
+    if (!entry->status.at)
+        fs_notify(reader->options->listener,
+                  "%s: there is no key 'status', so every request counts as a success",
+                  reader->origin->name);
+}
+
 static fs_verdict parse_object(parser *self, fields *line, fs_record *record)
 {
     const json_t *object = line->object;
     const json_t *request = json_object_get(object, "request");
     fs_log_entry entry =
         json_is_object(request) ? caddy_entry(line, request) : nginx_entry(line, object);
-    entry.status = FIELD(line, object, "status");
+    entry.status = FIELD(line, object, "status", "status_code", "http_status", "response_code");
     entry.bytes = FIELD(line, object, "size", "body_bytes_sent", "bytes_sent", "bytes");
     /* Caddy's error log repeats the request of a line in the access log. */
     fs_span logger = FIELD(line, object, "logger");
@@ -129,7 +142,7 @@ static fs_verdict parse_object(parser *self, fields *line, fs_record *record)
     if (verdict.kind != FS_LINE_USED)
         return verdict;
     if (!self->has_request)
-        fs_notice_missing_columns(self->reader, entry.client.at, entry.bytes.at);
+        notice_missing_keys(self->reader, &entry);
     self->has_request = true;
     /* The record outlives the object. */
     memcpy(self->client, record->client.at, record->client.length);

@@ -34,7 +34,7 @@ static fs_span key_in(fs_span line)
 static bool is_phrase(fs_span key)
 {
     for (size_t i = 0; i < key.length; i++)
-        if (fs_is_blank(key.at[i]) || key.at[i] == ',' || key.at[i] == ';')
+        if (fs_is_blank(key.at[i]) || fs_span_has(fs_span_of(",;|"), key.at[i]))
             return true;
     return false;
 }

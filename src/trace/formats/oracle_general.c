@@ -26,17 +26,26 @@ static fs_verdict parse(void *state, fs_span bytes, fs_record *record)
     return FS_USED;
 }
 
-/* A file of zeros is well-formed, but no reason to think that it is a trace. */
-static fs_verdict parse_unless_blank(void *state, fs_span bytes, fs_record *record)
+/* Zeros, arrays of small numbers and UTF-32 text are well-formed too, but no reason to think that
+ * this is a trace. They put a small number in the high half of a field. */
+static fs_verdict parse_warily(void *state, fs_span bytes, fs_record *record)
 {
     static const char zeros[FS_ORACLE_RECORD] = {0};
-    return memcmp(bytes.at, zeros, sizeof zeros) == 0 ? FS_FILLER : parse(state, bytes, record);
+    if (memcmp(bytes.at, zeros, sizeof zeros) == 0)
+        return FS_FILLER;
+    const fs_verdict verdict = parse(state, bytes, record);
+    const uint64_t next_high = fs_load_le(bytes.at + FS_ORACLE_NEXT_AT + 4, 4);
+    const bool shifted_id =
+        record->start > 0 && (uint32_t)record->start == 0 && record->object_size == 0;
+    return shifted_id || (next_high > 0 && next_high < INT32_MAX)
+               ? FS_BAD("it could be anything", ((fs_span){NULL, 0}))
+               : verdict;
 }
 
 static fs_bid bid(const fs_format *format, fs_span sample)
 {
     (void)format;
-    return fs_bid_on_records(sample, FS_ORACLE_RECORD, parse_unless_blank);
+    return fs_bid_on_records(sample, FS_ORACLE_RECORD, parse_warily);
 }
 
 /* Takes nothing but the ids, up to the first batch with a record that needs a closer look. */

@@ -11,7 +11,7 @@ static bool is_file_path(fs_span path)
         if (path.length >= strlen(elsewhere[i]) &&
             memcmp(path.at, elsewhere[i], strlen(elsewhere[i])) == 0)
             return false;
-    return path.length > 0 && path.at[0] == '/' && path.at[path.length - 1] != '>';
+    return path.length > 0 && path.at[0] == '/';
 }
 
 bool fs_strace_find_file(context *self, fs_span text, target *found)
@@ -28,8 +28,10 @@ bool fs_strace_find_file(context *self, fs_span text, target *found)
                        self->event->line);
     if (!FS_RESERVE(system->unescaped, path.length + 1, self->error))
         return false;
+    /* -yy follows a device with <char 1:5>, while a bracket in a name is escaped. */
+    const bool is_device = path.length > 0 && path.at[path.length - 1] == '>';
     path = fs_strace_unescape(path, system->unescaped);
-    if (!is_file_path(path))
+    if (is_device || !is_file_path(path))
         return true;
     const uint32_t known = system->paths.count;
     if (!fs_names_add(&system->paths, path, &found->path, self->error) ||
