@@ -38,10 +38,10 @@ static void answers_with_geometric_means(void **state)
                     "bound<b>100.0%</b>for the best overall; 300.0%", "Only 3 of the 4 policies");
     assert_string_equal(output_of("cat a.csv b.csv a.csv | fetchsim report -"), page);
     assert_string_equal(output_of("fetchsim report a.csv b.csv --csv | head -n 4"),
-                        "model,rank,policy,needs_future,settings,wins,saving,gap\n"
-                        "simplified,1,aggressive,true,2,2,0.75,1\n"
-                        "simplified,2,lru-obl,false,2,0,0.5,3\n"
-                        "simplified,3,lru-demand,false,2,0,0,7\n");
+                        "model,rank,policy,needs_future,settings,wins,saving,gap,traffic\n"
+                        "simplified,1,aggressive,true,2,2,0.75,1,\n"
+                        "simplified,2,lru-obl,false,2,0,0.5,3,\n"
+                        "simplified,3,lru-demand,false,2,0,0,7,\n");
     assert_mentions(output_of("fetchsim report a.csv b.csv --json"), "\"rank\": null");
 }
 
@@ -177,6 +177,24 @@ static void loads_cleanly_in_a_browser(void **state)
     assert_mentions(browse("page.html", widths[0]).err, ":CONSOLE", "Content Security Policy");
 }
 
+static void one_wait_of_zero_does_not_decide(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *policy;
+        int cache, stall, bytes;
+    } runs[] = {{"lru-demand", 1, 100, 10}, {"ncp", 1, 100, 10}, {"skp", 1, 30, 20},
+                {"lru-demand", 2, 100, 10}, {"ncp", 2, 0, 90},   {"skp", 2, 10, 40}};
+    const char *text = HEADER ",bandwidth,latency,bytes_fetched\n";
+    for (size_t i = 0; i < LENGTH_OF(runs); i++)
+        text = textf("%slog,web,%s,%d,objects,,,50,999,%d,5,0,0,5,0.1,,,1000,0.1,%d\n", text,
+                     runs[i].policy, runs[i].cache, runs[i].stall, runs[i].bytes);
+    write_text("web.csv", text);
+    assert_mentions(output_of("fetchsim report web.csv"),
+                    "overall<b>skp</b>saves 80.0% against lru-demand, for 3.00 times the traffic",
+                    "<td>ncp<td>50.0%<td>5.00");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -188,6 +206,7 @@ int main(void)
         cmocka_unit_test(draws_a_timeline),
         cmocka_unit_test(stays_small_with_many_traces),
         cmocka_unit_test(loads_cleanly_in_a_browser),
+        cmocka_unit_test(one_wait_of_zero_does_not_decide),
     };
     return run_in_scratch(tests);
 }

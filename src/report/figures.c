@@ -294,8 +294,9 @@ void fs_draw_ranking(FILE *stream, const fs_runs *runs, fs_model model, const fs
     fs_captions captions = {
         .title = fs_phrase_of("%s by policy", fs_cost_name(model)),
         .subject = fs_phrase_of("%s model", fs_model_names[model]),
-        .setting = fs_phrase_of("%zu setting%s", ranking->settings,
-                                ranking->settings == 1 ? "" : "s, geometric mean"),
+        .setting = ranking->settings == 1
+                       ? fs_phrase_of("1 setting")
+                       : fs_phrase_of("%zu settings, %s", ranking->settings, fs_mean_name(model)),
         .x_label = fs_phrase_of("%% of %s", ranking->against_baseline ? "lru-demand's"
                                                                       : "the slowest policy's"),
     };

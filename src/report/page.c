@@ -61,14 +61,29 @@ static fs_numeral gap_of(const fs_standing *standing)
     return fs_format_percent(standing ? standing->over_bound - 1 : NAN);
 }
 
-static void write_card(FILE *stream, const char *title, const fs_runs *runs,
+/* Beside a saving stands the gap to the bound, or for a log the traffic that it takes. */
+static const char *margin_name(fs_model model)
+{
+    return model == FS_WEB ? "Times the traffic" : "Gap";
+}
+
+static fs_numeral margin_of(fs_model model, const fs_standing *standing)
+{
+    return model == FS_WEB ? fs_format_fixed(standing ? standing->traffic : NAN, 2)
+                           : gap_of(standing);
+}
+
+static void write_card(FILE *stream, const char *title, const fs_runs *runs, fs_model model,
                        const fs_ranking *ranking, const fs_standing *best)
 {
     fs_markup(stream, "<div>%s<b>%s</b>", title, best ? fs_label_policy(runs, best).text : "none");
-    if (!best)
+    if (!best) {
         fputs("No such policy ran in every setting.", stream);
-    else if (ranking->against_baseline && best->policy != ranking->baseline)
+    } else if (ranking->against_baseline && best->policy != ranking->baseline) {
         fs_markup(stream, "saves %s against lru-demand", saving_of(ranking, best).text);
+        if (model == FS_WEB && isfinite(best->traffic))
+            fs_markup(stream, ", for %s times the traffic", margin_of(model, best).text);
+    }
     fputs("</div>\n", stream);
 }
 
@@ -78,8 +93,8 @@ static void write_answer(FILE *stream, const fs_runs *runs, fs_model model,
     const fs_standing *practical = fs_best_without_future(ranking);
     const fs_standing *best = fs_best_overall(ranking);
     fputs("<div class='cards'>", stream);
-    write_card(stream, "Best that needs no future", runs, ranking, practical);
-    write_card(stream, "Best overall", runs, ranking, best);
+    write_card(stream, "Best that needs no future", runs, model, ranking, practical);
+    write_card(stream, "Best overall", runs, model, ranking, best);
     if (best && isfinite(best->over_bound)) {
         fs_markup(stream, "<div>Gap to the lower bound<b>%s</b>for the best overall",
                   gap_of(best).text);
@@ -89,8 +104,10 @@ static void write_answer(FILE *stream, const fs_runs *runs, fs_model model,
     } else if (best && model != FS_WEB) {
         fputs("<div>Gap to the lower bound<b>unknown</b>Give every run --bound.</div>", stream);
     }
-    fs_markup(stream, "</div>\n<p>%s decides%s. * needs to know the future.", fs_cost_name(model),
-              ranking->settings > 1 ? ", as a geometric mean over the settings" : "");
+    fs_markup(stream, "</div>\n<p>%s decides", fs_cost_name(model));
+    if (ranking->settings > 1)
+        fs_markup(stream, ", as a %s over the settings", fs_mean_name(model));
+    fputs(". * needs to know the future.", stream);
     bool unknown = false;
     for (size_t i = 0; i < ranking->count; i++)
         unknown |= ranking->at[i].sight == FS_SIGHT_UNKNOWN;
@@ -118,14 +135,17 @@ static void write_runs(FILE *stream, const fs_runs *runs, fs_run_range subject)
     open_table(stream, count > MOST_LISTED_RUNS ? summary.text : "Every run", false);
     subject.end = subject.first + FS_MIN(count, (size_t)MOST_LISTED_RUNS);
     for (fs_run_range setting = {0}; fs_next_group(subject, FS_SAME_SETTING, &setting);) {
-        fs_markup(stream, "<tr><th>%s<th>%s (%s)<th>Stall (%s)<th>Fetches<th>Gap\n",
+        fs_markup(stream, "<tr><th>%s<th>%s (%s)<th>Stall (%s)<th>Fetches<th>%s\n",
                   fs_describe_setting(runs, setting.first, FS_FACTORS).text, fs_cost_name(model),
-                  fs_cost_unit(model), fs_time_unit(model));
+                  fs_cost_unit(model), fs_time_unit(model),
+                  model == FS_WEB ? "Bytes fetched" : "Gap");
         for (const fs_run *run = setting.first; run < setting.end; run++)
             fs_markup(stream, "<tr><td>%s<td>%s<td>%s<td>%s<td>%s\n",
                       fs_policy_name(runs, run->policy), fs_format_figure(fs_run_cost(run)).text,
                       fs_format_figure(run->stall).text, fs_format_figure(run->fetches).text,
-                      fs_format_percent(fs_run_cost(run) / fs_cost_bound(setting) - 1).text);
+                      model == FS_WEB
+                          ? fs_format_figure(run->bytes_fetched).text
+                          : fs_format_percent(fs_run_cost(run) / fs_cost_bound(setting) - 1).text);
     }
     fputs(table_end, stream);
 }
@@ -147,9 +167,9 @@ static void write_winners(FILE *stream, const fs_runs *runs, fs_run_range subjec
                                           fs_best_overall(ranking)};
     fs_markup(stream, "<tr><td>%s<td>%zu", trace_of(runs, subject.first), ranking->settings);
     for (size_t i = 0; i < FS_COUNT(winners); i++)
-        fs_markup(stream, "<td>%s<td>%s<td>%s",
-                  winners[i] ? fs_label_policy(runs, winners[i]).text : "",
-                  saving_of(ranking, winners[i]).text, gap_of(winners[i]).text);
+        fs_markup(
+            stream, "<td>%s<td>%s<td>%s", winners[i] ? fs_label_policy(runs, winners[i]).text : "",
+            saving_of(ranking, winners[i]).text, margin_of(subject.first->model, winners[i]).text);
     putc('\n', stream);
 }
 
@@ -177,12 +197,12 @@ static void write_standings(FILE *stream, const fs_runs *runs, fs_model model,
               fs_model_names[model]);
     fs_draw_ranking(stream, runs, model, ranking);
     open_table(stream, "By policy", true);
-    fputs("<tr><th>Policy<th>Saving<th>Gap<th>Fastest in\n", stream);
+    fs_markup(stream, "<tr><th>Policy<th>Saving<th>%s<th>Fastest in\n", margin_name(model));
     for (const fs_standing *standing = ranking->at; standing < ranking->at + ranking->count;
          standing++)
         fs_markup(stream, "<tr><td>%s<td>%s<td>%s<td>%zu of %zu\n",
                   fs_label_policy(runs, standing).text, saving_of(ranking, standing).text,
-                  gap_of(standing).text, standing->wins, standing->settings);
+                  margin_of(model, standing).text, standing->wins, standing->settings);
     fprintf(stream, "%s</div>\n", table_end);
 }
 
@@ -194,9 +214,11 @@ static bool write_summary(FILE *stream, const fs_runs *runs, fs_run_range range,
     if (subjects == 1)
         return true;
     open_table(stream, "By trace", subjects <= MOST_DRAWN_SUBJECTS);
-    fputs("<tr><th>Trace<th>Settings<th>Best without the future<th>Saving<th>Gap"
-          "<th>Best overall<th>Saving<th>Gap\n",
-          stream);
+    const char *margin = margin_name(range.first->model);
+    fs_markup(stream,
+              "<tr><th>Trace<th>Settings<th>Best without the future<th>Saving<th>%s"
+              "<th>Best overall<th>Saving<th>%s\n",
+              margin, margin);
     const bool written = for_subjects(stream, runs, range, SIZE_MAX, write_winners, error);
     fputs(table_end, stream);
     if (subjects > MOST_DRAWN_SUBJECTS)

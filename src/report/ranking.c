@@ -29,7 +29,17 @@ static fs_sight sight_of(const char *name)
     return fs_policy_needs(&policy) & FS_NEEDS_FUTURE ? FS_SEES_FUTURE : FS_SEES_PAST;
 }
 
-/* Standings are still by policy, and their means are sums of logarithms. */
+bool fs_mean_is_geometric(fs_model model)
+{
+    return model != FS_WEB;
+}
+
+const char *fs_mean_name(fs_model model)
+{
+    return fs_mean_is_geometric(model) ? "geometric mean" : "mean of ratios";
+}
+
+/* Standings are still by policy, and their means are sums: of logarithms, where geometric. */
 static void score(fs_ranking *ranking, fs_run_range setting)
 {
     double least = INFINITY;
@@ -40,12 +50,15 @@ static void score(fs_ranking *ranking, fs_run_range setting)
             yardstick = fmax(yardstick, fs_run_cost(run));
     }
     const double bound = fs_cost_bound(setting);
+    const fs_run *baseline = fs_find_run(setting, ranking->baseline);
     for (const fs_run *run = setting.first; run < setting.end; run++) {
         fs_standing *standing = &ranking->at[run->policy];
         standing->policy = run->policy;
         standing->settings++;
         standing->wins += fs_run_cost(run) == least;
-        standing->relative += yardstick > 0 ? log(fs_run_cost(run) / yardstick) : 0;
+        const double relative = yardstick > 0 ? fs_run_cost(run) / yardstick : 1;
+        standing->relative += fs_mean_is_geometric(run->model) ? log(relative) : relative;
+        standing->traffic += baseline ? run->bytes_fetched / baseline->bytes_fetched : NAN;
         standing->over_bound += log(fs_run_cost(run) / bound);
     }
 }
@@ -79,7 +92,10 @@ bool fs_rank_policies(fs_ranking *ranking, const fs_runs *runs, fs_run_range ran
         if (standing.settings == 0)
             continue;
         standing.sight = sight_of(fs_policy_name(runs, policy));
-        standing.relative = exp(standing.relative / (double)standing.settings);
+        standing.relative /= (double)standing.settings;
+        if (fs_mean_is_geometric(range.first->model))
+            standing.relative = exp(standing.relative);
+        standing.traffic /= (double)standing.settings;
         standing.over_bound = exp(standing.over_bound / (double)standing.settings);
         ranking->complete += standing.settings == ranking->settings;
         ranking->at[ranking->count++] = standing;

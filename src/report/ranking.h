@@ -6,13 +6,19 @@
 
 typedef enum { FS_SEES_PAST, FS_SEES_FUTURE, FS_SIGHT_UNKNOWN } fs_sight;
 
-/* The means are geometric, so that every setting weighs the same. */
+/* Means are of ratios, so that every setting weighs the same. A log's are not geometric: one wait
+ * of nearly 0 would decide them. */
+bool fs_mean_is_geometric(fs_model model);
+const char *fs_mean_name(fs_model model);
+
+/* A policy over all its settings. */
 typedef struct {
     uint32_t policy;
     fs_sight sight;
     size_t settings, wins;
     double relative;   /* mean cost over the yardstick's */
     double over_bound; /* mean cost over the lower bound; NaN unless every setting has one */
+    double traffic;    /* mean bytes over lru-demand's; NaN unless every setting has both */
 } fs_standing;
 
 typedef struct {

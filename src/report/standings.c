@@ -23,6 +23,7 @@ static void put_standing(fs_sheet *sheet, const fs_runs *runs, fs_model model,
     fs_put_integer(sheet, "wins", standing->wins);
     fs_put_real(sheet, "saving", ranking->against_baseline ? 1 - standing->relative : NAN);
     fs_put_real(sheet, "gap", standing->over_bound - 1);
+    fs_put_real(sheet, "traffic", standing->traffic);
     fs_end_row(sheet);
 }
 
