@@ -316,6 +316,43 @@ static void mistakes_are_explained(void **state)
     assert_mentions(output_of("fetchsim plan site.log"), "nothing is worth");
 }
 
+static void a_query_does_not_slip_past_exclude(void **state)
+{
+    (void)state;
+    output_of("for c in 1 2 3 4; do printf '%%s,%%s,%%s,9\\n' ${c}00 $c / ${c}30 $c "
+              "'/cart/add?id=1'; done |"
+              " sed '1i time,client,url,bytes' >q.csv");
+    assert_mentions(output_of("fetchsim plan q.csv --allow-queries --csv"), "/cart/add?id=1");
+    const Outcome outcome =
+        shell("fetchsim plan q.csv --allow-queries --exclude /cart/add --exclude 'cart/*' --csv");
+    assert_int_equal(sheet_from(assert_succeeds(outcome)).rows, 0);
+    assert_string_equal(outcome.err, "fetchsim: --exclude 'cart/*' matches no URL of the log\n");
+}
+
+static void steps_from_pages_left_out_still_count(void **state)
+{
+    (void)state;
+    output_of(
+        "for c in 1 2 3 4; do printf '%%s,%%s,%%s,9\\n' ${c}00 $c / ${c}10 $c /a ${c}20 $c '/p?1'"
+        " ${c}30 $c '/p?2' ${c}35 $c '/p?2' ${c}40 $c '/p?3'; done | sed '1i "
+        "time,client,url,bytes' >q.csv");
+    assert_mentions(output_of("fetchsim plan q.csv --json"), "\"steps\": 16,",
+                    "\"steps_foreseen\": 4,");
+}
+
+static void a_profile_matches_paths_on_a_named_host(void **state)
+{
+    (void)state;
+    write_text("h.csv",
+               "time,client,host,url,bytes\n1,a,example.com,/cars/1,9\n2,a,example.com,/x,9\n");
+    write_text("p", "domain car = \"/cars/*\" utility car = 1\n");
+    assert_string_equal(
+        output_of("fetchsim plan h.csv --method ncp --capacity 2 --profile p --emit urls"),
+        "/cars/1\n");
+    write_text("p", "domain car = \"/autos/*\" utility car = 1\n");
+    assert_fails(shell("fetchsim run h.csv -p ncp --profile p"), 1, "no domain", "/cars/1");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -331,6 +368,9 @@ int main(void)
         cmocka_unit_test_teardown(nginx_loads_a_plan_for_each_host, end_test),
         cmocka_unit_test_teardown(outside_text_stays_text, end_test),
         cmocka_unit_test_teardown(mistakes_are_explained, end_test),
+        cmocka_unit_test(a_query_does_not_slip_past_exclude),
+        cmocka_unit_test(steps_from_pages_left_out_still_count),
+        cmocka_unit_test(a_profile_matches_paths_on_a_named_host),
     };
     return run_in_scratch(tests);
 }

@@ -254,6 +254,10 @@ static bool check_urls(const request *self, const fs_plan_urls *urls, fs_error *
         fs_notify(self->reading.listener,
                   "the log has several hosts; this plan is for %s, and --host chooses another",
                   urls->host);
+    for (size_t i = 0; i < self->filter.glob_count; i++)
+        if (!urls->glob_matched[i])
+            fs_notify(self->reading.listener, "--exclude '%s' matches no URL of the log",
+                      self->filter.globs[i]);
     return urls->paths.count > 0 ||
            FS_FAIL(error, FS_BAD_INPUT,
                    "%s: no URL is left to plan for: %u are not a plain path, %u match --exclude, "

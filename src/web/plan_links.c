@@ -44,31 +44,45 @@ static double seconds_to_fetch(const planner *self, uint64_t size)
     return (double)fs_fetch_time(self->options->link, size) / (double)FS_BILLION;
 }
 
+static bool are_one_page(const fs_plan_urls *urls, fs_block a, fs_block b)
+{
+    return a == b || (urls->url_of[a] == urls->url_of[b] && urls->url_of[a] != FS_NO_ID);
+}
+
+/* A step from a page that is left out gets no link, but is part of the waiting all the same. */
+static void add_step(planner *self, uint32_t from, uint32_t to)
+{
+    const fs_plan_urls *urls = self->plan->urls;
+    const fs_site_log *site = urls->site;
+    const fs_block *objects = site->log->blocks;
+    self->plan->steps++;
+    self->plan->waiting += seconds_to_fetch(self, site->sizes[objects[to]]);
+    if (urls->url_of[objects[from]] != FS_NO_ID)
+        self->steps[self->step_count++] = (step){
+            urls->url_of[objects[from]], urls->url_of[objects[to]], fs_site_gap(site, from, to)};
+}
+
 static void follow_client(planner *self, uint32_t client)
 {
     const fs_plan_urls *urls = self->plan->urls;
     const fs_site_log *site = urls->site;
-    uint32_t page = FS_NO_ID;
-    uint32_t page_at = 0;
+    uint32_t page_at = FS_NEVER;
     uint32_t last = FS_NEVER;
     FS_EACH_IN (position, &site->requests, client) {
         const fs_block object = site->log->blocks[*position];
         if (urls->foreign[object])
             continue;
         if (last != FS_NEVER && fs_site_gap(site, last, *position) > site->visit_timeout)
-            page = FS_NO_ID;
+            page_at = FS_NEVER;
         last = *position;
         self->plan->bytes += (double)site->log->sizes[*position];
-        const uint32_t url = urls->url_of[object];
-        if (self->is_asset[object] || url == page)
+        if (self->is_asset[object] ||
+            (page_at != FS_NEVER && are_one_page(urls, object, site->log->blocks[page_at])))
             continue;
-        if (page != FS_NO_ID) {
-            self->steps[self->step_count++] = (step){page, url, fs_site_gap(site, page_at, last)};
-            self->plan->waiting += seconds_to_fetch(self, site->sizes[object]);
-        }
-        if (url != FS_NO_ID)
-            self->views[url]++;
-        page = url;
+        if (page_at != FS_NEVER)
+            add_step(self, page_at, last);
+        if (urls->url_of[object] != FS_NO_ID)
+            self->views[urls->url_of[object]]++;
         page_at = last;
     }
 }
@@ -260,7 +274,6 @@ bool fs_plan_links(fs_link_plan *plan, const fs_plan_urls *urls, const fs_link_o
             end++;
         ok = plan_page(&self, self.steps + start, end - start, error);
     }
-    plan->steps = self.step_count;
     keep_best_pages(plan, options->most_pages);
     fs_skp_plan_free(&self.solution);
     fs_free(self.is_asset);

@@ -105,12 +105,24 @@ static bool is_logout(const char *plain)
     return false;
 }
 
-static bool is_excluded(const fs_url_filter *filter, const char *spelling)
+/* A query does not change what a path does, so it is tried without one too. */
+static bool matches(const char *glob, const char *spelling)
 {
-    for (size_t i = 0; i < filter->glob_count; i++)
-        if (fnmatch(filter->globs[i], spelling, 0) == 0)
-            return true;
-    return false;
+    char bare[sizeof(host_name) + sizeof(path_text) + sizeof "https://:443"];
+    snprintf(bare, sizeof bare, "%.*s", (int)strcspn(spelling, "?"), spelling);
+    return fnmatch(glob, spelling, 0) == 0 || fnmatch(glob, bare, 0) == 0;
+}
+
+static bool is_excluded(const fs_plan_urls *self, const fs_url_filter *filter, const char *name,
+                        const char *path, const char *plain)
+{
+    bool excluded = false;
+    for (size_t i = 0; i < filter->glob_count; i++) {
+        const char *glob = filter->globs[i];
+        if (matches(glob, name) || matches(glob, path) || matches(glob, plain))
+            excluded = self->glob_matched[i] = true;
+    }
+    return excluded;
 }
 
 /* FS_OUT_REASONS for a URL that stays in. */
@@ -128,8 +140,7 @@ static fs_out_reason judge(const fs_plan_urls *self, const fs_url_filter *filter
     const path_text plain = decode(fs_span_of(path->text));
     if (!is_safe(path->text, plain.text))
         return FS_OUT_UNSAFE;
-    if (is_excluded(filter, name.at) || is_excluded(filter, path->text) ||
-        is_excluded(filter, plain.text))
+    if (is_excluded(self, filter, name.at, path->text, plain.text))
         return FS_OUT_EXCLUDED;
     if (!filter->allow_logout && is_logout(plain.text))
         return FS_OUT_LOGOUT;
@@ -199,7 +210,8 @@ bool fs_plan_urls_find(fs_plan_urls *urls, const fs_site_log *site, const fs_url
     uint32_t *requests = NULL;
     bool ok = FS_NEW(requests, log->distinct, error) && FS_NEW(urls->facts, log->distinct, error) &&
               FS_NEW(urls->url_of, log->distinct, error) &&
-              FS_NEW(urls->foreign, log->distinct, error);
+              FS_NEW(urls->foreign, log->distinct, error) &&
+              FS_NEW(urls->glob_matched, filter->glob_count, error);
     for (uint32_t position = 0; ok && position < log->length; position++)
         requests[log->blocks[position]]++;
     ok = ok && choose_host(urls, filter->host, requests, error);
@@ -215,4 +227,5 @@ void fs_plan_urls_free(fs_plan_urls *urls)
     fs_free(urls->facts);
     fs_free(urls->url_of);
     fs_free(urls->foreign);
+    fs_free(urls->glob_matched);
 }

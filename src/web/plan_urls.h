@@ -36,6 +36,7 @@ typedef struct {
     fs_url_facts *facts;               /* by URL */
     uint32_t *url_of;                  /* by object; FS_NO_ID if it is left out */
     bool *foreign;                     /* by object: on another host */
+    bool *glob_matched;                /* by glob */
     uint32_t left_out[FS_OUT_REASONS]; /* objects */
 } fs_plan_urls;
 

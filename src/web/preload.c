@@ -28,6 +28,19 @@ typedef struct {
     uint32_t clients;
 } survey;
 
+/* Profiles are mostly written in paths, whether or not the log names hosts. */
+static fs_span name_for_profiles(const fs_preload_problem *problem, fs_span url)
+{
+    for (uint32_t i = 0; i < problem->profile_count; i++)
+        if (fs_profile_domain_of(&problem->profiles[i], url) != FS_NO_DOMAIN)
+            return url;
+    fs_span rest = url;
+    if (!fs_span_drop_prefix(&rest, "http://"))
+        fs_span_drop_prefix(&rest, "https://");
+    const char *path = memchr(rest.at, '/', rest.length);
+    return path && problem->profile_count > 0 ? fs_span_between(path, url.at + url.length) : url;
+}
+
 static bool find_candidates(survey *self, fs_error *error)
 {
     const fs_preload_problem *problem = self->problem;
@@ -41,8 +54,9 @@ static bool find_candidates(survey *self, fs_error *error)
         if (self->number_of[object] > 0 || (problem->excluded && problem->excluded[object]))
             continue;
         self->objects[self->count] = object;
-        self->offered[self->count] = (fs_ncp_object){
-            fs_site_url(site, object), problem->in_bytes ? (double)site->sizes[object] : 1};
+        self->offered[self->count] =
+            (fs_ncp_object){name_for_profiles(problem, fs_site_url(site, object)),
+                            problem->in_bytes ? (double)site->sizes[object] : 1};
         self->number_of[object] = ++self->count;
     }
     return true;
@@ -147,6 +161,10 @@ fs_block *fs_choose_preload(const fs_preload_problem *problem, fs_ncp_result *re
         .most_steps = MOST_STEPS,
     };
     ok = ok && fs_ncp_solve(&ncp, chosen, result, error);
+    if (ok && self.count > 0 && result->unmatched == self.count)
+        ok = FS_FAIL(error, FS_BAD_INPUT,
+                     "no domain of --profile matches a URL of the log, such as '%.*s'",
+                     FS_QUOTE(self.offered[0].name));
     for (uint32_t i = 0; ok && i < result->count; i++)
         chosen[i] = self.objects[chosen[i]];
     fs_profile_free(&derived);
