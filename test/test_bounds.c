@@ -292,6 +292,15 @@ static void the_script_exits_1_on_a_violation_or_a_failure(void **state)
     assert_fails(validate_with("exit 0"), 1, "no checks");
 }
 
+static void the_script_brings_its_own_traces_and_takes_a_pipe(void **state)
+{
+    (void)state;
+    const char *script = textf("CACHES='3 4' FETCH_TIMES=3 TIME_LIMIT=20ms FETCHSIM=fetchsim '%s'",
+                               source_path("scripts/validate-bounds"));
+    assert_mentions(output_of("%s", script), "aggressive-ratio", "-worst -k");
+    assert_mentions(output_of("seq 20 | %s /dev/stdin", script), "/dev/stdin -k");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -307,6 +316,7 @@ int main(void)
         cmocka_unit_test(conservative_comes_near_its_ceiling),
         cmocka_unit_test(gen_refuses_what_cannot_work_or_is_not_used),
         cmocka_unit_test(the_script_exits_1_on_a_violation_or_a_failure),
+        cmocka_unit_test(the_script_brings_its_own_traces_and_takes_a_pipe),
     };
     return run_in_scratch(tests);
 }

@@ -274,6 +274,17 @@ static void record_fails_without_harm(void **state)
     assert_string_equal(read_text("t.csv"), "precious");
 }
 
+static void record_keeps_several_folders_with_any_names(void **state)
+{
+    (void)state;
+    prepare_to_trace();
+    output_of("mkdir 'b\\s' other; echo ab >'b\\s/f>' && echo c >other/f");
+    assert_succeeds(
+        RECORD("-o t.csv --under 'b\\s' --under kept --anonymous -- sh -c 'for f in b?s/* other/f "
+               "kept/data; do dd if=$f of=/dev/null count=1; done'"));
+    assert_string_equal(requests_in("t.csv"), "1 r 0 3;2 r 0 512;");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -294,6 +305,7 @@ int main(void)
         cmocka_unit_test(record_passes_streams_and_status_on),
         cmocka_unit_test(record_filters_and_hides_names),
         cmocka_unit_test(record_fails_without_harm),
+        cmocka_unit_test(record_keeps_several_folders_with_any_names),
     };
     return run_in_scratch(tests);
 }

@@ -78,6 +78,21 @@ static void it_runs_through_ssh(void **state)
     assert_string_equal(read_text("out.csv"), output_of("fetchsim run one held --csv " OPTIONS));
 }
 
+static void it_writes_over_no_input(void **state)
+{
+    (void)state;
+    const char *sweep = new_sweep();
+    write_text("list", "one\n");
+    assert_fails(shell("%s --list list -o list", sweep), 2, "input too");
+    write_text("profile", "domain a = \"*\"\n");
+    assert_fails(shell("%s one -o profile -- --profile=profile", sweep), 2, "input too");
+    assert_fails(shell("%s one -o -", sweep), 2, "ordinary file");
+    assert_fails(shell("%s one -o .", sweep), 2, "ordinary file");
+    assert_fails(shell("%s one -o z.csv.gz", sweep), 2, "plain CSV");
+    output_of("ln -s linked.csv link.csv; %s one -o link.csv && test -L link.csv -a -s linked.csv",
+              sweep);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -85,6 +100,7 @@ int main(void)
         cmocka_unit_test(killed_midway_it_resumes),
         cmocka_unit_test(a_bad_trace_costs_only_itself),
         cmocka_unit_test(it_runs_through_ssh),
+        cmocka_unit_test(it_writes_over_no_input),
     };
     return run_in_scratch(tests);
 }
