@@ -355,6 +355,22 @@ static void options_that_do_not_fit_the_trace_give_no_result(void **state)
     }
 }
 
+static void half_a_policy_suggests_the_whole(void **state)
+{
+    (void)state;
+    assert_fails(shell("fetchsim run x -p belady"), 2, "'opt-demand'");
+    assert_fails(shell("fetchsim run x -p 2q"), 2, "'2q-demand'");
+    assert_fails(shell("fetchsim run x -p readahead"), 2, "'lru-readahead'");
+}
+
+static void output_for_programs_stays_clean(void **state)
+{
+    (void)state;
+    write_text("a\033[31m\xc2\x9b\nb", "1\n2\n");
+    assert_mentions(output_of("fetchsim run a?[*b --csv"), "a\\x1b[31m\\xc2\\x9b\\x0ab");
+    assert_fails(shell("fetchsim run a?[*b -p lru-demand --events - --json"), 2, "into the JSON");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -381,6 +397,8 @@ int main(void)
         cmocka_unit_test(unknown_names_get_the_nearest),
         cmocka_unit_test(senseless_options_are_usage_errors),
         cmocka_unit_test(options_that_do_not_fit_the_trace_give_no_result),
+        cmocka_unit_test(half_a_policy_suggests_the_whole),
+        cmocka_unit_test(output_for_programs_stays_clean),
     };
     return cmocka_run_group_tests(tests, setup, scratch_teardown);
 }

@@ -192,6 +192,13 @@ static void bad_input_names_its_place_and_cause(void **state)
                  "--next-probability");
 }
 
+static void several_instances_are_not_pooled(void **state)
+{
+    (void)state;
+    write_text("i.csv", "instance,item,probability,retrieval_time\nx,a,0.5,1\ny,b,0.5,2\n");
+    assert_fails(shell("fetchsim solve gain i.csv --viewing-time 3"), 1, "several instances");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -200,6 +207,7 @@ int main(void)
         cmocka_unit_test(two_prefetches_equal_the_simulation),
         cmocka_unit_test(the_command_compares_the_strategies),
         cmocka_unit_test(bad_input_names_its_place_and_cause),
+        cmocka_unit_test(several_instances_are_not_pooled),
     };
     return run_in_scratch(tests);
 }

@@ -173,6 +173,14 @@ static void bad_input_names_its_place_and_cause(void **state)
     assert_fails(shell("fetchsim solve skq -"), 2, "'skp'");
 }
 
+static void a_name_cannot_pass_for_two(void **state)
+{
+    (void)state;
+    write_text("i.csv", "item,probability,retrieval_time\n\"x;y\",0.6,1\nz,0.4,1\n");
+    assert_cell(sheet_of("fetchsim solve skp i.csv --viewing-time 3 --csv"), 0, "prefetch",
+                "x\\;y;z");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -181,6 +189,7 @@ int main(void)
         cmocka_unit_test(one_file_holds_many_problems),
         cmocka_unit_test(a_hard_problem_stops_honestly),
         cmocka_unit_test(bad_input_names_its_place_and_cause),
+        cmocka_unit_test(a_name_cannot_pass_for_two),
     };
     return run_in_scratch(tests);
 }

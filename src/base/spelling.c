@@ -24,6 +24,12 @@ static size_t edit_distance(fs_span a, fs_span b)
     return cost[columns];
 }
 
+void fs_spelling_prefer(fs_spelling *spelling, const char *name)
+{
+    snprintf(spelling->nearest, sizeof spelling->nearest, "%s", name);
+    spelling->distance = 0;
+}
+
 bool fs_spelling_offer(fs_spelling *spelling, const char *name)
 {
     fs_span rest = fs_span_of(name);

@@ -14,6 +14,9 @@ typedef struct {
 /* Offers a known name. True if it is the typed one, in any letter case. */
 bool fs_spelling_offer(fs_spelling *spelling, const char *name);
 
+/* Suggests this name, however near the others are. */
+void fs_spelling_prefer(fs_spelling *spelling, const char *name);
+
 /* A usage error: unknown `kind` 'typed'; did you mean 'nearest'? */
 void fs_spelling_reject(const fs_spelling *spelling, const char *kind, fs_error *error);
 

@@ -29,6 +29,9 @@ bool cli_events_open(cli_events *events, fs_grid *grid, cli_operands traces,
         return true;
     if (fs_would_replace(events->path, results->path))
         return FS_FAIL(error, FS_BAD_USAGE, "--events and -o name the same file");
+    if (results->style == FS_AS_JSON && strcmp(events->path, "-") == 0 &&
+        (!results->path || strcmp(results->path, "-") == 0))
+        return FS_FAIL(error, FS_BAD_USAGE, "--events would mix CSV into the JSON; give it a file");
     events->output = cli_open_output(events->path, traces, error);
     if (!events->output)
         return false;

@@ -5,12 +5,13 @@
 
 #include <math.h>
 
-enum { ITEM, PROBABILITY, RETRIEVAL_TIME };
+enum { ITEM, PROBABILITY, RETRIEVAL_TIME, INSTANCE };
 
 static const fs_column_spec columns[] = {
     [ITEM] = {"item", "item name object url", .kind = FS_CELLS_NAME},
     [PROBABILITY] = {"probability", "probability prob p", .kind = FS_CELLS_PROBABILITY},
     [RETRIEVAL_TIME] = {"retrieval_time", "retrievaltime fetchtime r", .kind = FS_CELLS_NUMBER},
+    [INSTANCE] = {"instance", "instance", FS_CELLS_NAME, .optional = true},
 };
 
 typedef struct {
@@ -66,6 +67,11 @@ static void put_strategy(fs_sheet *sheet, size_t strategy, const fs_gain_result 
 static bool solve(void *settings, const fs_table *table, fs_answer_writer *writer, fs_error *error)
 {
     const request *self = settings;
+    if (table->columns[INSTANCE].names.count > 1)
+        return FS_FAIL(
+            error, FS_BAD_INPUT,
+            "%s: there are several instances, and gain solves one; give it the rows of one",
+            table->name);
     fs_gain_item *items;
     if (!fs_table_check_unique(table, ITEM, FS_WHOLE_TABLE, error) ||
         !fs_table_check_probabilities(table, PROBABILITY, FS_WHOLE_TABLE, error) ||

@@ -1,5 +1,9 @@
 #include "io/fields.h"
 
+#include "base/compiler.h"
+
+#include <stdint.h>
+
 typedef struct {
     const char *at, *end;
     char separator;
@@ -129,6 +133,28 @@ static bool needs_quotes(fs_span text)
     return fs_span_trim(text).length != text.length;
 }
 
+/* The bytes of a character that could steer a terminal or end a row; 0 for any other. */
+static size_t control_length(fs_span text)
+{
+    const uint8_t first = (uint8_t)text.at[0];
+    if (first == 0xc2 && text.length > 1 && ((uint8_t)text.at[1] & 0xe0) == 0x80)
+        return 2;
+    return (first < ' ' && first != '\t') || first == 0x7f;
+}
+
+static void write_part(FILE *stream, fs_span text)
+{
+    for (size_t i = 0, controls_end = 0; i < text.length; i++) {
+        controls_end = FS_MAX(controls_end, i + control_length(fs_span_after(text, i)));
+        if (i < controls_end)
+            fprintf(stream, "\\x%02x", (uint8_t)text.at[i]);
+        else if (text.at[i] == '"')
+            fputs("\"\"", stream);
+        else
+            putc(text.at[i], stream);
+    }
+}
+
 void fs_field_write_parts(FILE *stream, const fs_span *parts, size_t count)
 {
     bool quoted = false;
@@ -136,13 +162,8 @@ void fs_field_write_parts(FILE *stream, const fs_span *parts, size_t count)
         quoted |= needs_quotes(parts[part]);
     fputs(quoted ? "\"" : "", stream);
     fputs(needs_guard(parts[0]) ? "'" : "", stream);
-    for (size_t part = 0; part < count; part++) {
-        for (size_t i = 0; i < parts[part].length; i++) {
-            if (parts[part].at[i] == '"')
-                putc('"', stream);
-            putc(parts[part].at[i], stream);
-        }
-    }
+    for (size_t part = 0; part < count; part++)
+        write_part(stream, parts[part]);
     fputs(quoted ? "\"" : "", stream);
 }
 

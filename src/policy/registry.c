@@ -66,6 +66,15 @@ bool fs_policy_at(size_t index, fs_policy *policy)
     return false;
 }
 
+/* Other simulators name only one half of a policy. */
+static bool is_usually_called(const fs_policy *policy, fs_span name)
+{
+    if (policy->prefetcher != &fs_demand)
+        return policy->replacer == &fs_lru && fs_span_is(name, policy->prefetcher->info.name);
+    return fs_span_is(name, policy->replacer->info.name) ||
+           (policy->replacer == &fs_opt && fs_span_is_among(name, "belady min"));
+}
+
 static bool find_policy(fs_policy_list *known, fs_span name, fs_policy *policy, fs_error *error)
 {
     fs_spelling spelling = {.typed = name};
@@ -74,6 +83,8 @@ static bool find_policy(fs_policy_list *known, fs_span name, fs_policy *policy, 
         name_by_halves(&spelt_out);
         if (fs_spelling_offer(&spelling, policy->name) || fs_span_is(name, spelt_out.name))
             return true;
+        if (is_usually_called(policy, name))
+            fs_spelling_prefer(&spelling, policy->name);
     }
     fs_spelling_reject(&spelling, "policy", error);
     fs_error_append(error, " 'fetchsim list' shows them all");

@@ -18,14 +18,18 @@ static bool join_names(fs_answer *answer, bool for_people, fs_error *error)
         for_people ? FS_MIN(names->row_count, MOST_NAMES_FOR_PEOPLE) : names->row_count;
     const fs_span separator = fs_span_of(for_people ? ", " : ";");
     char *joined;
-    const size_t room = names->byte_count + shown * separator.length + sizeof(fs_numeral);
+    const size_t room = 2 * names->byte_count + shown * separator.length + sizeof(fs_numeral);
     if (!FS_NEW(joined, room, error))
         return false;
     char *end = joined;
     for (size_t i = 0; i < shown; i++) {
         const fs_span name = fs_sheet_text(names, i, 0);
-        end =
-            mempcpy(mempcpy(end, separator.at, i > 0 ? separator.length : 0), name.at, name.length);
+        end = mempcpy(end, separator.at, i > 0 ? separator.length : 0);
+        for (size_t j = 0; j < name.length; j++) {
+            if (!for_people && (name.at[j] == ';' || name.at[j] == '\\'))
+                *end++ = '\\';
+            *end++ = name.at[j];
+        }
     }
     if (shown < names->row_count)
         end += snprintf(end, sizeof(fs_numeral), " and %.20s more",
