@@ -2,7 +2,7 @@
  *
  * A function that fails returns NULL or false, and says why in `error`, which may be NULL. The
  * library never prints or exits. Threads may share any handle that none of them is changing.
- * Freeing NULL does nothing. */
+ * Freeing NULL does nothing; other pointers may be NULL only where that is said. */
 #ifndef FETCHSIM_H
 #define FETCHSIM_H
 

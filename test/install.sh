@@ -55,6 +55,7 @@ check_the_rest() {
     . "$1/share/bash-completion/completions/fetchsim"
     expect bounds completions fetchsim bo
     expect aggressive,arc-obl completions fetchsim run -p aggressive,arc-o
+    expect oracle-general completions fetchsim run --format = or
     expect --viewing-time completions fetchsim solve skp --v
 }
 

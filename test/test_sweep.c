@@ -62,6 +62,8 @@ static void a_bad_trace_costs_only_itself(void **state)
     assert_fails(shell("%s one -- -p agressive", sweep), 2, "'aggressive'");
     assert_fails(shell("%s one -- --json", sweep), 2, "--json");
     assert_fails(shell("%s one out.csv", sweep), 2, "input too");
+    assert_fails(shell("FETCHSIM=absent '%s' -o out.csv one", source_path("scripts/sweep")), 1,
+                 "cannot find");
 }
 
 /* The stand-in for ssh runs the command here, from the home folder, as a login would. */
