@@ -29,7 +29,7 @@ typedef struct {
 typedef struct fetchsim_trace fetchsim_trace;
 
 /* Any block or object trace that the program reads. A `format` of NULL is detected, and a
- * `block_size` of 0 is 4096. */
+ * `block_size` of 0 is 4096. The program's warnings, as of coarse timestamps, are not passed on. */
 fetchsim_trace *fetchsim_trace_load(const char *path, const char *format, uint64_t block_size,
                                     bool timed, fetchsim_error *error);
 
@@ -50,7 +50,9 @@ typedef struct fetchsim_view fetchsim_view;
 uint64_t fetchsim_view_capacity(const fetchsim_view *view);
 uint32_t fetchsim_view_block_count(const fetchsim_view *view);
 
-/* The next block of the same file, if there is one within the prefetcher's `reach`. */
+/* The next block of the same file, referenced or not. It is FETCHSIM_NO_BLOCK after the file's
+ * highest block in the trace, and after a key that is a name. It needs a prefetcher with a `reach`.
+ */
 uint32_t fetchsim_view_successor(const fetchsim_view *view, uint32_t block);
 
 /* The block of the reference `ahead` places after the current one, or FETCHSIM_NO_BLOCK past the
@@ -80,8 +82,8 @@ typedef struct {
     /* The device is idle: the block to fetch now. FETCHSIM_NO_BLOCK, or a block that the cache
      * holds, leaves it idle until the next reference. */
     uint32_t (*propose)(void *state, const fetchsim_view *view);
-    /* How many blocks past a reference it may ask for, up to 8192. The trace need never use them.
-     */
+    /* How many successors past a reference it may propose, up to 8192. Each that the trace never
+     * references takes memory. Going further fails the run. */
     uint32_t reach;
 } fetchsim_prefetcher;
 
@@ -90,8 +92,8 @@ typedef struct fetchsim_registry fetchsim_registry;
 fetchsim_registry *fetchsim_registry_new(fetchsim_error *error);
 void fetchsim_registry_free(fetchsim_registry *registry);
 
-/* A name is up to 31 letters, digits and underscores. It then pairs like a built-in one:
- * "lru-mine". */
+/* A name is up to 31 letters, digits and underscores. It then pairs by name, as in "lru-mine", with
+ * all but `throttled` and `aggressive`. */
 bool fetchsim_register_replacer(fetchsim_registry *registry, const char *name,
                                 const fetchsim_replacer *replacer, void *context,
                                 fetchsim_error *error);
@@ -137,12 +139,13 @@ fetchsim_choice *fetchsim_solve_rank(const double *probabilities, const double *
                                      double bandwidth, double viewing_time, const char *method,
                                      fetchsim_error *error);
 
-/* Chooses `keep` objects, or with SIZE_MAX the best number of them. The value is H/B. */
+/* Chooses `keep` objects, or with SIZE_MAX the best number of them. The value is H/B, which is NaN
+ * if there would be no hits or no traffic on demand. */
 fetchsim_choice *fetchsim_solve_longterm(const double *probabilities, const double *lifetimes,
                                          const double *sizes, size_t count, double rate,
                                          size_t keep, const char *method, fetchsim_error *error);
 
-/* `profile` is the text of one. */
+/* The names must differ. `profile` is the text of one. */
 fetchsim_choice *fetchsim_solve_ncp(const char *const *names, const double *sizes, size_t count,
                                     const char *profile, double capacity, const char *method,
                                     double seconds, fetchsim_error *error);

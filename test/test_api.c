@@ -151,17 +151,109 @@ static void own_policies_pair_with_built_in_ones_and_are_checked(void **state)
     assert_int_equal(elapsed_of(trace, registry, "arc-next", 9, 1),
                      elapsed_of(trace, NULL, "aggressive", 9, 1));
 
-    static const char *const faults[][2] = {{"rash-demand", "spare"},
-                                            {"rash-sensible", "spare"},
-                                            {"lru-wild", "only"},
-                                            {"mine-throttled", "pair"},
-                                            {"mine", "pair"}};
+    static const char *const faults[][2] = {
+        {"rash-demand", "spare"},       {"rash-sensible", "spare"},
+        {"lru-wild", "only"},           {"mine-throttled", "only with the built-in 'lru'"},
+        {"mine-obl:x=1", "mine-obl: "}, {"mine", "pair"}};
     for (size_t i = 0; i < LENGTH_OF(faults); i++) {
         assert_null(fetchsim_run(trace, registry, faults[i][0], 9, 1, &error));
         assert_mentions(error.message, faults[i][1]);
     }
     fetchsim_trace_free(trace);
     fetchsim_registry_free(registry);
+}
+
+/* Proposes the block `steps` after each reference. */
+typedef struct {
+    uint32_t steps;
+} Stride;
+
+static uint32_t propose_stride(void *state, const fetchsim_view *view)
+{
+    uint32_t block = fetchsim_view_reference(view, 0);
+    for (uint32_t i = 0; i < ((const Stride *)state)->steps; i++)
+        block = fetchsim_view_successor(view, block);
+    return block;
+}
+
+static fetchsim_result *run_stride(const fetchsim_trace *trace, uint32_t steps, uint32_t reach)
+{
+    Stride stride = {steps};
+    const fetchsim_prefetcher prefetcher = {.propose = propose_stride, .reach = reach};
+    fetchsim_registry *registry = fetchsim_registry_new(&error);
+    assert_true(fetchsim_register_prefetcher(registry, "stride", &prefetcher, &stride, &error));
+    fetchsim_result *result = fetchsim_run(trace, registry, "lru-stride", 1000, 1, &error);
+    fetchsim_registry_free(registry);
+    return result;
+}
+
+static void assert_fetches(fetchsim_result *result, uint64_t on_demand, uint64_t ahead)
+{
+    assert_non_null(result);
+    assert_int_equal(fetchsim_result_get(result, FETCHSIM_PREFETCHES), ahead);
+    assert_int_equal(fetchsim_result_get(result, FETCHSIM_FETCHES), on_demand + ahead);
+    fetchsim_result_free(result);
+}
+
+/* With room for everything and a fetch time of 1, each block is fetched when first wanted. */
+static void a_prefetcher_pays_for_blocks_that_are_never_referenced(void **state)
+{
+    (void)state;
+    enum { LENGTH = 30, SPAN = 200 };
+    Dice dice = {8};
+    for (int round = 0; round < 500; round++) {
+        uint64_t keys[LENGTH];
+        uint64_t highest = 0;
+        for (size_t i = 0; i < LENGTH; i++) {
+            keys[i] = roll(&dice, 0, SPAN - 1);
+            highest = keys[i] > highest ? keys[i] : highest;
+        }
+        const uint32_t steps = roll(&dice, 1, 6);
+        bool fetched[SPAN] = {false};
+        uint64_t on_demand = 0;
+        uint64_t ahead = 0;
+        for (size_t i = 0; i < LENGTH; i++) {
+            on_demand += !fetched[keys[i]];
+            fetched[keys[i]] = true;
+            if (keys[i] + steps <= highest) {
+                ahead += !fetched[keys[i] + steps];
+                fetched[keys[i] + steps] = true;
+            }
+        }
+        fetchsim_trace *trace = fetchsim_trace_make(keys, NULL, LENGTH, &error);
+        assert_fetches(run_stride(trace, steps, steps + roll(&dice, 0, 2)), on_demand, ahead);
+        fetchsim_trace_free(trace);
+    }
+
+    /* Of these, only a:1 is a number below the highest of its file. */
+    write_text("named.csv", "file,key\na,x\na,y\na,z\na,w\na,1\nb,5\na,9\n");
+    fetchsim_trace *trace = fetchsim_trace_load(scratch_path("named.csv"), NULL, 0, false, &error);
+    assert_non_null(trace);
+    assert_fetches(run_stride(trace, 1, 1), 7, 1);
+    fetchsim_trace_free(trace);
+}
+
+static void *start_asking_for_a_successor(void *context, const fetchsim_view *view)
+{
+    fetchsim_view_successor(view, 0);
+    return context;
+}
+
+static void going_past_the_reach_fails_the_run(void **state)
+{
+    (void)state;
+    fetchsim_trace *trace = fetchsim_trace_make((const uint64_t[]){1, 11, 21}, NULL, 3, &error);
+    for (uint32_t reach = 0; reach < 3; reach++) {
+        assert_null(run_stride(trace, 3, reach));
+        assert_mentions(error.message, "'stride'", textf("`reach`, which is %u", reach));
+    }
+    const fetchsim_replacer asker = {start_asking_for_a_successor, .evict = evict_spared};
+    fetchsim_registry *registry = fetchsim_registry_new(&error);
+    assert_true(fetchsim_register_replacer(registry, "asker", &asker, trace, &error));
+    assert_null(fetchsim_run(trace, registry, "asker-obl", 9, 1, &error));
+    assert_mentions(error.message, "'asker'", "successor");
+    fetchsim_registry_free(registry);
+    fetchsim_trace_free(trace);
 }
 
 static void assert_choice(fetchsim_choice *choice, const char *items, double value)
@@ -188,11 +280,14 @@ static void solvers_take_arrays(void **state)
     /* Keeping a lone object fresh raises its hits and its traffic alike. */
     assert_choice(fetchsim_solve_longterm(chances, sizes, sizes, 1, 1, 1, NULL, &error), "0", 1);
     const char *const names[] = {"a", "b"};
-    const char *profile = "domain all = \"*\" utility all = 3";
+    const char *profile = "\uFEFFdomain all = \"*\" utility all = 3";
     assert_choice(fetchsim_solve_ncp(names, sizes, 2, profile, 50, NULL, 10, &error), "1", 3);
 
     assert_null(fetchsim_solve_ncp(names, sizes, 2, "utility", 50, NULL, 10, &error));
     assert_mentions(error.message, "line 1");
+    assert_null(fetchsim_solve_ncp((const char *const[]){"a", "a"}, sizes, 2, profile, 50, NULL, 10,
+                                   &error));
+    assert_mentions(error.message, "'a'", "duplicate of index 0");
     assert_null(fetchsim_solve_skp((const double[]){0.9, 0.2}, sizes, 2, 4, NULL, 10, &error));
     assert_mentions(error.message, "sum", "index 1");
     assert_null(fetchsim_solve_skp(chances, sizes, 2, NAN, NULL, 10, &error));
@@ -205,6 +300,8 @@ int main(void)
         cmocka_unit_test(runs_give_what_the_program_gives),
         cmocka_unit_test(a_trace_can_come_from_arrays),
         cmocka_unit_test(own_policies_pair_with_built_in_ones_and_are_checked),
+        cmocka_unit_test(a_prefetcher_pays_for_blocks_that_are_never_referenced),
+        cmocka_unit_test(going_past_the_reach_fails_the_run),
         cmocka_unit_test(solvers_take_arrays),
     };
     return run_in_scratch(tests);

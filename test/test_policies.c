@@ -96,7 +96,7 @@ static void load_random_trace(Dice *dice, fs_trace *trace)
     const fs_read_options options = fs_default_read_options();
     fs_error error;
     assert_true(fs_trace_load(trace, scratch_path("t.csv"), &options, 0, &error) &&
-                fs_trace_find_successors(trace, 64, &error) &&
+                fs_trace_find_successors(trace, (fs_reach){.blocks = 64}, &error) &&
                 fs_trace_find_next_uses(trace, &error));
 }
 

@@ -19,11 +19,38 @@ uint32_t fetchsim_view_block_count(const fetchsim_view *view)
     return view->setup->work.block_count;
 }
 
+static uint32_t declared_reach(const fs_plugins *plugins)
+{
+    return plugins->prefetcher ? plugins->prefetcher->prefetcher.reach : 0;
+}
+
+/* Blocks past the reach have no ids. Answering that there is none would spare the prefetcher its
+ * useless fetches, so a fence stands for them all, and using it fails the run. */
+static bool is_fence(const fs_setup *setup, fs_block block)
+{
+    return declared_reach(setup->policy->context) > 0 && block == setup->work.block_count - 1;
+}
+
+static fs_block overreach(const fs_plugins *plugins)
+{
+    if (plugins->fault->status != FS_OK)
+        return FS_NO_BLOCK;
+    if (plugins->prefetcher)
+        fs_error_set(plugins->fault, FS_BAD_USAGE, "'%s' went past its `reach`, which is %u",
+                     plugins->prefetcher->name, declared_reach(plugins));
+    else
+        fs_error_set(plugins->fault, FS_BAD_USAGE,
+                     "'%s' asked for a successor, but no prefetcher gives it a `reach`",
+                     plugins->replacer->name);
+    return FS_NO_BLOCK;
+}
+
 uint32_t fetchsim_view_successor(const fetchsim_view *view, uint32_t block)
 {
-    const fs_workload *work = &view->setup->work;
-    return work->successor && block < work->block_count ? work->successor[block]
-                                                        : FETCHSIM_NO_BLOCK;
+    const fs_setup *setup = view->setup;
+    if (declared_reach(setup->policy->context) == 0 || is_fence(setup, block))
+        return overreach(setup->policy->context);
+    return block < setup->work.block_count ? setup->work.successor[block] : FETCHSIM_NO_BLOCK;
 }
 
 uint32_t fetchsim_view_reference(const fetchsim_view *view, uint64_t ahead)
@@ -126,9 +153,10 @@ const fs_replacer fs_plugin_replacer = {
     .touch = touch,
 };
 
-static uint32_t reach(const fs_policy *policy)
+static fs_reach reach(const fs_policy *policy)
 {
-    return ((const fs_plugins *)policy->context)->prefetcher->prefetcher.reach;
+    const uint32_t blocks = declared_reach(policy->context);
+    return (fs_reach){blocks, .past_lone_blocks = true, .fenced = blocks > 0};
 }
 
 static bool start_prefetcher(void *state, const fs_setup *setup, fs_error *error)
@@ -155,7 +183,9 @@ static fs_block propose(void *state, const fs_timeline *timeline)
         return FS_NO_BLOCK;
     const fs_block block =
         self->plugin->prefetcher.propose(self->state, &(fetchsim_view){&timeline->setup, timeline});
-    if (block >= self->block_count && block != FETCHSIM_NO_BLOCK)
+    if (is_fence(&timeline->setup, block))
+        return overreach(timeline->setup.policy->context);
+    if (block >= self->block_count && block != FETCHSIM_NO_BLOCK && is_trusted(self))
         fs_error_set(self->fault, FS_BAD_USAGE, "'%s' proposed block %u, but there are only %u",
                      self->plugin->name, block, self->block_count);
     return block < self->block_count && fs_is_absent(timeline, block) ? block : FS_NO_BLOCK;

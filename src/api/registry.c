@@ -97,10 +97,14 @@ bool fs_parse_with_plugins(const fetchsim_registry *registry, fs_span text, fs_p
     for (size_t i = 0; !prefetcher && fs_prefetcher_at(i); i++)
         prefetcher =
             fs_span_is(second, fs_prefetcher_at(i)->info.name) ? fs_prefetcher_at(i) : NULL;
-    if (!replacer || !prefetcher || prefetcher->only_with)
+    if (!replacer || !prefetcher)
         return FS_FAIL(error, FS_BAD_USAGE, "'%.*s' is no REPLACEMENT-PREFETCHER pair that can run",
                        FS_QUOTE(text));
+    if (prefetcher->only_with)
+        return FS_FAIL(error, FS_BAD_USAGE, "'%s' pairs only with the built-in '%s'",
+                       prefetcher->info.name, prefetcher->only_with->info.name);
     *policy = fs_policy_of(replacer, prefetcher);
+    snprintf(policy->name, sizeof policy->name, "%.*s-%.*s", FS_QUOTE(first), FS_QUOTE(second));
     policy->context = plugins;
     return fs_set_parameters(policy, settings, error);
 }

@@ -11,7 +11,7 @@ struct fetchsim_result {
 static bool add_columns(fs_trace *trace, const fs_policy *policy, fs_error *error)
 {
     const uint32_t needs = fs_policy_needs(policy);
-    const uint32_t reach = policy->prefetcher->reach ? policy->prefetcher->reach(policy) : 1;
+    const fs_reach reach = fs_policy_reach(policy);
     return (!(needs & FS_NEEDS_SUCCESSORS) || fs_trace_find_successors(trace, reach, error)) &&
            (!(needs & FS_NEEDS_NEXT_USE) || fs_trace_find_next_uses(trace, error));
 }

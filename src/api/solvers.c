@@ -67,9 +67,28 @@ static void check(call *self, const char *what, fs_cell_kind kind, const double 
     }
 }
 
+static void check_one(call *self, const char *what, fs_cell_kind kind, double value)
+{
+    const char *flaw = flaw_in(kind, value);
+    if (flaw && is_going(self))
+        fs_error_set(&self->error, FS_BAD_INPUT, "%s %s", what, flaw);
+}
+
+static void check_names(call *self, const char *const *names, size_t count)
+{
+    fs_names seen = {0};
+    uint32_t first;
+    for (size_t i = 0; is_going(self) && i < count; i++)
+        if (fs_names_add(&seen, fs_span_of(names[i]), &first, &self->error) && first != i)
+            fs_error_set(&self->error, FS_BAD_INPUT,
+                         "the name '%.*s' (index %zu) is a duplicate of index %u",
+                         FS_QUOTE(fs_span_of(names[i])), i, first);
+    fs_names_free(&seen);
+}
+
 static uint64_t deadline_in(call *self, double seconds)
 {
-    check(self, "the time limit", FS_CELLS_POSITIVE, &seconds, 1);
+    check_one(self, "the time limit", FS_CELLS_POSITIVE, seconds);
     return is_going(self) ? fs_clock_now() + (uint64_t)(FS_MIN(seconds, 1e9) * 1e9) : 0;
 }
 
@@ -94,7 +113,7 @@ fetchsim_choice *fetchsim_solve_skp(const double *probabilities, const double *r
     call self = begin(count, sizeof(fs_skp_item), method, fs_skp_method_names, FS_SKP_EXACT);
     check(&self, "a probability", FS_CELLS_PROBABILITY, probabilities, count);
     check(&self, "a retrieval time", FS_CELLS_NUMBER, retrieval_times, count);
-    check(&self, "the viewing time", FS_CELLS_NUMBER, &viewing_time, 1);
+    check_one(&self, "the viewing time", FS_CELLS_NUMBER, viewing_time);
     fs_skp_item *items = self.items;
     for (size_t i = 0; items && i < count; i++)
         items[i] = (fs_skp_item){probabilities[i], retrieval_times[i]};
@@ -116,8 +135,8 @@ fetchsim_choice *fetchsim_solve_rank(const double *probabilities, const double *
     call self = begin(count, sizeof(fs_rank_link), method, fs_rank_method_names, FS_RANK_Q);
     check(&self, "a probability", FS_CELLS_PROBABILITY, probabilities, count);
     check(&self, "a size", FS_CELLS_NUMBER, sizes, count);
-    check(&self, "the bandwidth", FS_CELLS_POSITIVE, &bandwidth, 1);
-    check(&self, "the viewing time", FS_CELLS_NUMBER, &viewing_time, 1);
+    check_one(&self, "the bandwidth", FS_CELLS_POSITIVE, bandwidth);
+    check_one(&self, "the viewing time", FS_CELLS_NUMBER, viewing_time);
     fs_rank_link *links = self.items;
     for (size_t i = 0; links && i < count; i++)
         links[i] = (fs_rank_link){probabilities[i], sizes[i], 0};
@@ -142,7 +161,7 @@ fetchsim_choice *fetchsim_solve_longterm(const double *probabilities, const doub
     check(&self, "a probability", FS_CELLS_PROBABILITY, probabilities, count);
     check(&self, "a lifetime", FS_CELLS_POSITIVE, lifetimes, count);
     check(&self, "a size", FS_CELLS_NUMBER, sizes, count);
-    check(&self, "the rate", FS_CELLS_POSITIVE, &rate, 1);
+    check_one(&self, "the rate", FS_CELLS_POSITIVE, rate);
     fs_longterm_object *objects = self.items;
     for (size_t i = 0; objects && i < count; i++)
         objects[i] = (fs_longterm_object){probabilities[i], lifetimes[i], sizes[i]};
@@ -165,7 +184,8 @@ fetchsim_choice *fetchsim_solve_ncp(const char *const *names, const double *size
 {
     call self = begin(count, sizeof(fs_ncp_object), method, fs_ncp_method_names, FS_NCP_BNB);
     check(&self, "a size", FS_CELLS_NUMBER, sizes, count);
-    check(&self, "the capacity", FS_CELLS_NUMBER, &capacity, 1);
+    check_names(&self, names, count);
+    check_one(&self, "the capacity", FS_CELLS_NUMBER, capacity);
     fs_ncp_object *objects = self.items;
     for (size_t i = 0; objects && i < count; i++)
         objects[i] = (fs_ncp_object){fs_span_of(names[i]), sizes[i]};

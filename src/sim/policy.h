@@ -71,9 +71,8 @@ typedef struct fs_prefetcher {
     const fs_replacer *stand_in;
 
     /* All are optional. */
-    /* With FS_NEEDS_SUCCESSORS: how many blocks past a reference it may ask for, if more than one.
-     */
-    uint32_t (*reach)(const fs_policy *policy);
+    /* With FS_NEEDS_SUCCESSORS: what it may ask for, if not just the block after any reference. */
+    fs_reach (*reach)(const fs_policy *policy);
     size_t state_size;
     bool (*start)(void *self, const fs_setup *setup, fs_error *error);
     void (*stop)(void *self);
@@ -99,6 +98,13 @@ struct fs_policy {
 static inline uint32_t fs_policy_needs(const fs_policy *policy)
 {
     return policy->replacer->info.needs | policy->prefetcher->info.needs;
+}
+
+static inline fs_reach fs_policy_reach(const fs_policy *policy)
+{
+    if (policy->prefetcher->reach)
+        return policy->prefetcher->reach(policy);
+    return (fs_reach){1, .past_lone_blocks = fs_policy_needs(policy) & FS_NEEDS_SUCCESSORS};
 }
 
 /* That share of `whole`, rounded down as the decimal typed would be, and at least 1. */

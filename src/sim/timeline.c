@@ -34,8 +34,9 @@ static bool check_clock(const fs_setup *setup, fs_error *error)
     const fs_wide longest_wait = ((fs_wide)2 * setup->work.length + 1) *
                                  FS_MAX(setup->device.fetch_time, setup->device.sequential_time);
     if (longest_wait + fs_reference_time(&setup->work, 0) > UINT64_MAX)
-        return FS_FAIL(error, FS_BAD_USAGE,
-                       "this run could overflow the 64-bit clock; use a shorter fetch time");
+        return FS_FAIL(
+            error, FS_BAD_USAGE,
+            "this run could overflow the 64-bit clock: the fetch or reference times are too long");
     return true;
 }
 

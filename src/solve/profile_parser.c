@@ -264,6 +264,7 @@ static bool collect_domains(fs_profile *profile, fs_token token, fs_error *error
 bool fs_profile_parse(fs_profile *profile, fs_span text, fs_error *error)
 {
     *profile = (fs_profile){0};
+    fs_span_drop_prefix(&text, "\xef\xbb\xbf");
     parser self = {.profile = profile, .token.rest = text, .error = error};
     if (!step(&self) || !collect_domains(profile, self.token, error))
         return false;

@@ -114,12 +114,13 @@ static bool prepare_columns(fs_subject *subject, fs_error *error)
     fs_trace *trace = &subject->trace;
     uint32_t needs = grid->bound ? FS_NEEDS_NEXT_USE : 0;
     needs |= grid->sequential_time ? FS_NEEDS_SUCCESSORS : 0;
-    uint32_t reach = 1;
+    fs_reach reach = {.blocks = 1};
     for (const fs_policy *policy = grid->policies; policy < grid->policies + grid->policy_count;
          policy++) {
         needs |= fs_policy_needs(policy);
-        if (policy->prefetcher->reach)
-            reach = FS_MAX(reach, policy->prefetcher->reach(policy));
+        const fs_reach own = fs_policy_reach(policy);
+        reach.blocks = FS_MAX(reach.blocks, own.blocks);
+        reach.past_lone_blocks |= own.past_lone_blocks;
     }
     if ((needs & FS_NEEDS_SUCCESSORS && !fs_trace_find_successors(trace, reach, error)) ||
         (grid->fetch_starts && !fs_trace_find_keys(trace, error)))

@@ -1,25 +1,42 @@
 /* Which block follows which in a file. A prefetcher may read blocks that the program never does, so
  * those get ids here, and nothing has to hash during a run.
  *
- * Reading ahead starts only at a file's first block, at one that continues another, or at one that
- * was itself read ahead. Only the gaps after such blocks are filled. */
+ * Sequential reading ahead starts only at a file's first block, at one that continues another, or
+ * at one that was itself read ahead. For it, only the gaps after such blocks are filled. */
 #include "trace/trace.h"
 
 #include "base/memory.h"
+
+#define FENCE (FS_NO_BLOCK - 1) /* until the last id is known */
 
 typedef struct {
     fs_trace *trace;
     fs_key *keys;
     uint64_t *highest; /* by file: the highest number referenced */
     bool *extended;    /* by block */
-    uint32_t reach;
+    fs_reach reach;
 } linker;
+
+static bool is_last(const linker *self, fs_key key)
+{
+    return fs_key_is_name(key) || key.number >= self->highest[fs_key_file(key)];
+}
 
 static fs_block block_after(const linker *self, fs_key key)
 {
-    const bool last = fs_key_is_name(key) || key.number >= self->highest[fs_key_file(key)];
-    return last ? FS_NO_BLOCK
-                : fs_id_map_find(&self->trace->ids, (fs_key){key.number + 1, key.space});
+    return is_last(self, key)
+               ? FS_NO_BLOCK
+               : fs_id_map_find(&self->trace->ids, (fs_key){key.number + 1, key.space});
+}
+
+static bool add_block(fs_trace *trace, fs_error *error)
+{
+    if (trace->block_count >= FS_MOST_REFERENCES)
+        return FS_FAIL(error, FS_BAD_INPUT, "too many blocks to read ahead among");
+    if (!FS_RESERVE(trace->successor, (size_t)trace->block_count + 1, error))
+        return false;
+    trace->successor[trace->block_count++] = FS_NO_BLOCK;
+    return true;
 }
 
 /* Fills the gap after `*block`, and leaves there the known block that it reached, if any. */
@@ -28,18 +45,18 @@ static bool fill_gap(const linker *self, fs_block *block, fs_error *error)
     fs_trace *trace = self->trace;
     fs_key key = self->keys[*block];
     uint32_t added = 0;
-    for (; trace->successor[*block] == FS_NO_BLOCK && added < self->reach &&
-           key.number < self->highest[fs_key_file(key)];
-         added++) {
-        if (trace->block_count >= FS_MOST_REFERENCES)
-            return FS_FAIL(error, FS_BAD_INPUT, "too many blocks to read ahead among");
-        if (!FS_RESERVE(trace->successor, (size_t)trace->block_count + 1, error))
+    for (; trace->successor[*block] == FS_NO_BLOCK && !is_last(self, key); added++) {
+        if (added == self->reach.blocks) {
+            trace->successor[*block] = self->reach.fenced ? FENCE : FS_NO_BLOCK;
+            break;
+        }
+        if (!add_block(trace, error))
             return false;
-        *block = trace->successor[*block] = trace->block_count++;
+        *block = trace->successor[*block] = trace->block_count - 1;
         key.number++;
         trace->successor[*block] = block_after(self, key);
     }
-    *block = added < self->reach ? trace->successor[*block] : FS_NO_BLOCK;
+    *block = added < self->reach.blocks ? trace->successor[*block] : FS_NO_BLOCK;
     return true;
 }
 
@@ -72,21 +89,31 @@ static bool link_all(const linker *self, fs_error *error)
             return false;
     }
     for (fs_block block = 0; block < trace->ids.count; block++)
-        if (!extend_from(self, trace->successor[block], error))
+        if (!extend_from(self, self->reach.past_lone_blocks ? block : trace->successor[block],
+                         error))
             return false;
     return true;
 }
 
-bool fs_trace_find_successors(fs_trace *trace, uint32_t reach, fs_error *error)
+static bool put_up_fence(fs_trace *trace, fs_error *error)
+{
+    for (fs_block block = 0; block < trace->block_count; block++)
+        if (trace->successor[block] == FENCE)
+            trace->successor[block] = trace->block_count;
+    return add_block(trace, error);
+}
+
+bool fs_trace_find_successors(fs_trace *trace, fs_reach reach, fs_error *error)
 {
     const size_t files = FS_MAX(trace->files.count, 1);
     linker self = {.trace = trace, .reach = reach};
-    const bool found =
-        FS_NEW(self.keys, trace->ids.count, error) && FS_NEW(self.highest, files, error) &&
-        FS_NEW(self.extended, trace->ids.count, error) &&
-        FS_NEW(trace->file_starts, files, error) &&
-        FS_NEW(trace->successor, trace->ids.count, error) &&
-        (files < 2 || FS_NEW(trace->file_of, trace->distinct, error)) && link_all(&self, error);
+    const bool found = FS_NEW(self.keys, trace->ids.count, error) &&
+                       FS_NEW(self.highest, files, error) &&
+                       FS_NEW(self.extended, trace->ids.count, error) &&
+                       FS_NEW(trace->file_starts, files, error) &&
+                       FS_NEW(trace->successor, trace->ids.count, error) &&
+                       (files < 2 || FS_NEW(trace->file_of, trace->distinct, error)) &&
+                       link_all(&self, error) && (!reach.fenced || put_up_fence(trace, error));
     fs_free(self.keys);
     fs_free(self.highest);
     fs_free(self.extended);

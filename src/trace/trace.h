@@ -92,9 +92,15 @@ uint64_t *fs_trace_largest_sizes(const fs_trace *trace, fs_error *error);
 /* The block written as 17, NAME or FILE:17. It gets a new id if the trace never references it. */
 bool fs_trace_block_named(fs_trace *trace, fs_span text, fs_block *block, fs_error *error);
 
-/* Fills `successor`, `file_starts` and `file_of`. Wherever reading ahead could start, the next
- * `reach` blocks get ids too, up to the highest of their file. */
-bool fs_trace_find_successors(fs_trace *trace, uint32_t reach, fs_error *error);
+/* Which unreferenced blocks a prefetcher may ask for. None lies past the highest of its file. */
+typedef struct {
+    uint32_t blocks;       /* past a reference */
+    bool past_lone_blocks; /* and else only past a file's block 0, or one that continues another */
+    bool fenced; /* one more id, the last, follows each block at which the reach ends too soon */
+} fs_reach;
+
+/* Fills `successor`, `file_starts` and `file_of`, and gives ids to the blocks within reach. */
+bool fs_trace_find_successors(fs_trace *trace, fs_reach reach, fs_error *error);
 
 bool fs_trace_find_next_uses(fs_trace *trace, fs_error *error);
 bool fs_trace_find_keys(fs_trace *trace, fs_error *error);

@@ -62,7 +62,8 @@ static void use_trace(fs_trace *trace)
     if (trace->requests && fs_trace_sort_by_time(trace, NULL, &error))
         fs_trace_reference_times(trace, 1000000000, durations, &error);
     fs_statistics statistics = {0};
-    require(fs_trace_find_successors(trace, 2, &error) &&
+    require(fs_trace_find_successors(trace, (fs_reach){2, trace->length & 1, trace->length & 2},
+                                     &error) &&
                 fs_measure_trace(trace, &statistics, &error),
             error.message);
     fs_statistics_free(&statistics);

@@ -8,6 +8,12 @@ typedef struct {
     fs_block *expected; /* by file: the block after the one last referenced */
 } obl;
 
+static fs_reach reach(const fs_policy *policy)
+{
+    (void)policy;
+    return (fs_reach){.blocks = 1};
+}
+
 static bool start(void *state, const fs_setup *setup, fs_error *error)
 {
     obl *self = state;
@@ -43,6 +49,7 @@ const fs_prefetcher fs_obl = {
     .info = {.name = "obl",
              .summary = "after blocks b-1 and b of a file, prefetches b+1",
              .needs = FS_NEEDS_SUCCESSORS},
+    .reach = reach,
     .state_size = sizeof(obl),
     .start = start,
     .stop = stop,

@@ -22,9 +22,9 @@ typedef struct {
     fs_block last_fetched;
 } reader;
 
-static uint32_t reach(const fs_policy *policy)
+static fs_reach reach(const fs_policy *policy)
 {
-    return 2 * (uint32_t)policy->prefetcher_values[MAX];
+    return (fs_reach){.blocks = 2 * (uint32_t)policy->prefetcher_values[MAX]};
 }
 
 static bool start(void *state, const fs_setup *setup, fs_error *error)
