@@ -6,7 +6,7 @@ STRICT_CFLAGS = $(AM_CFLAGS) -Wextra -Wconversion -Wshadow -Wstrict-prototypes \
 
 bin_PROGRAMS = fetchsim
 fetchsim_CFLAGS = $(STRICT_CFLAGS)
-fetchsim_LDADD = libcore.la
+fetchsim_LDADD = libprogram.la libcore.la
 fetchsim_SOURCES = \
 	src/cli/bounds.c src/cli/commands.h src/cli/common.c src/cli/common.h src/cli/console.c \
 	src/cli/console.h src/cli/convert.c src/cli/events.c src/cli/events.h src/cli/gen.c \
@@ -22,9 +22,9 @@ libfetchsim_la_LIBADD = libapi.la libcore.la
 libfetchsim_la_SOURCES =
 include_HEADERS = src/fetchsim.h
 
-# The program and the tests link these two statically. Hidden symbols cannot be replaced at run time,
+# The program and the tests link these statically. Hidden symbols cannot be replaced at run time,
 # so the compiler may inline a policy's table into its loop.
-noinst_LTLIBRARIES = libapi.la libcore.la
+noinst_LTLIBRARIES = libapi.la libcore.la libprogram.la
 libapi_la_CFLAGS = $(STRICT_CFLAGS)
 libapi_la_SOURCES = \
 	src/api/handles.h src/api/plugins.c src/api/registry.c src/api/runs.c src/api/solvers.c \
@@ -41,11 +41,6 @@ libcore_la_SOURCES = \
 	src/base/queues.h src/base/random.h src/base/ring.h src/base/span.c src/base/span.h \
 	src/base/spelling.c src/base/spelling.h src/base/units.c src/base/units.h \
 	src/base/zipf.c src/base/zipf.h \
-	src/bounds/analysis.c src/bounds/analysis.h src/bounds/audit.c src/bounds/audit.h \
-	src/bounds/checks.c src/bounds/checks.h src/bounds/clp.c src/bounds/lower.c \
-	src/bounds/lower.h src/bounds/optimum.h src/bounds/piece.c src/bounds/piece.h \
-	src/bounds/pieces.c src/bounds/program.c src/bounds/program.h src/bounds/search.c \
-	src/bounds/survey.c src/bounds/survey.h \
 	src/io/bzip2.c src/io/codec.c src/io/codec.h src/io/decompress.c src/io/digits.c \
 	src/io/digits.h src/io/fields.c src/io/fields.h src/io/gzip.c src/io/input.c \
 	src/io/input.h src/io/lines.c src/io/lines.h src/io/output.c src/io/output.h \
@@ -61,15 +56,6 @@ libcore_la_SOURCES = \
 	src/policy/replace/lfu.c src/policy/replace/lirs.c src/policy/replace/lru.c \
 	src/policy/replace/opt.c src/policy/replace/s3fifo.c src/policy/replace/segments.h \
 	src/policy/replace/sieve.c src/policy/replace/two_queue.c \
-	src/report/chart.c src/report/chart.h src/report/comparison.c src/report/description.c \
-	src/report/description.h src/report/emit.c src/report/emit.h src/report/figures.c \
-	src/report/figures.h src/report/json.c src/report/json.h src/report/markup.c \
-	src/report/markup.h src/report/page.c src/report/page.h src/report/plan.c \
-	src/report/plan.h src/report/ranking.c src/report/ranking.h src/report/result_rows.c \
-	src/report/results.h src/report/runs.c src/report/runs.h src/report/schedule.c \
-	src/report/schedule.h src/report/sheet.c src/report/sheet.h src/report/solution.c \
-	src/report/solution.h src/report/standings.c src/report/standings.h src/report/text.c \
-	src/report/text.h src/report/verdicts.c src/report/verdicts.h \
 	src/sim/device.h src/sim/loop.h src/sim/policy.h src/sim/script.c src/sim/script.h \
 	src/sim/timeline.c src/sim/timeline.h \
 	src/solve/gain.c src/solve/gain.h src/solve/longterm.c src/solve/longterm.h \
@@ -80,8 +66,6 @@ libcore_la_SOURCES = \
 	src/solve/profile_parser.c src/solve/profile_tokens.c src/solve/profile_tokens.h \
 	src/solve/rank.c src/solve/rank.h src/solve/skp.c src/solve/skp.h src/solve/skp_exact.c \
 	src/solve/skp_paper.c src/solve/skp_search.h \
-	src/study/block_study.c src/study/grid.h src/study/log_study.c src/study/study.c \
-	src/study/study.h src/study/subject.c src/study/subject.h \
 	src/trace/columns.c src/trace/convert.h src/trace/format.c src/trace/format.h \
 	src/trace/generate.c src/trace/generate.h src/trace/headings.c src/trace/headings.h \
 	src/trace/labels.c src/trace/layout.c src/trace/layout.h src/trace/load.c \
@@ -101,7 +85,28 @@ libcore_la_SOURCES = \
 	src/trace/formats/strace_files.c src/trace/formats/strace_files.h \
 	src/trace/formats/strace_processes.c src/trace/formats/strace_processes.h \
 	src/trace/formats/strace_syntax.c src/trace/formats/strace_syntax.h \
-	src/trace/formats/tencent.c src/trace/formats/vscsi.c src/trace/formats/w3c.c \
+	src/trace/formats/tencent.c src/trace/formats/vscsi.c src/trace/formats/w3c.c
+
+# What only the program uses. Users of the library are thus spared Clp, and what it needs in turn.
+libprogram_la_CFLAGS = $(libcore_la_CFLAGS)
+libprogram_la_LIBADD = $(CLP_LIBS)
+libprogram_la_SOURCES = \
+	src/bounds/analysis.c src/bounds/analysis.h src/bounds/audit.c src/bounds/audit.h \
+	src/bounds/checks.c src/bounds/checks.h src/bounds/clp.c src/bounds/lower.c \
+	src/bounds/lower.h src/bounds/optimum.h src/bounds/piece.c src/bounds/piece.h \
+	src/bounds/pieces.c src/bounds/program.c src/bounds/program.h src/bounds/search.c \
+	src/bounds/survey.c src/bounds/survey.h \
+	src/report/chart.c src/report/chart.h src/report/comparison.c src/report/description.c \
+	src/report/description.h src/report/emit.c src/report/emit.h src/report/figures.c \
+	src/report/figures.h src/report/json.c src/report/json.h src/report/markup.c \
+	src/report/markup.h src/report/page.c src/report/page.h src/report/plan.c \
+	src/report/plan.h src/report/ranking.c src/report/ranking.h src/report/result_rows.c \
+	src/report/results.h src/report/runs.c src/report/runs.h src/report/schedule.c \
+	src/report/schedule.h src/report/sheet.c src/report/sheet.h src/report/solution.c \
+	src/report/solution.h src/report/standings.c src/report/standings.h src/report/text.c \
+	src/report/text.h src/report/verdicts.c src/report/verdicts.h \
+	src/study/block_study.c src/study/grid.h src/study/log_study.c src/study/study.c \
+	src/study/study.h src/study/subject.c src/study/subject.h \
 	src/web/arbitration.c src/web/client.c src/web/client.h src/web/oracles.c \
 	src/web/oracles.h src/web/plan_links.c src/web/plan_links.h src/web/plan_urls.c \
 	src/web/plan_urls.h src/web/plan_warm.c src/web/plan_warm.h src/web/predictor.c \
@@ -124,7 +129,7 @@ check_PROGRAMS = \
 	test/test_manual test/test_ncp test/test_optimum test/test_pitfalls test/test_plan \
 	test/test_policies test/test_rank test/test_report test/test_skp test/test_stats \
 	test/test_strace test/test_sweep test/test_web
-LDADD = libsupport.la libapi.la libcore.la $(CMOCKA_LIBS)
+LDADD = libsupport.la libapi.la libprogram.la libcore.la $(CMOCKA_LIBS)
 TESTS = $(check_PROGRAMS)
 AM_TESTS_ENVIRONMENT = export FETCHSIM='$(abs_builddir)/fetchsim';
 else
@@ -136,7 +141,7 @@ endif
 EXTRA_PROGRAMS = test/bench/skp test/fuzz/target
 test_bench_skp_LDADD = libcore.la
 test_fuzz_target_SOURCES = test/fuzz/profile.c test/fuzz/target.c test/fuzz/target.h
-test_fuzz_target_LDADD = libcore.la
+test_fuzz_target_LDADD = libprogram.la libcore.la
 test_fuzz_target_LDFLAGS = -fsanitize=fuzzer
 
 bin_SCRIPTS = fetchsim-record fetchsim-sweep

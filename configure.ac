@@ -36,8 +36,13 @@ FETCHSIM_OPTIONAL([xz], [HAVE_LZMA], [lzma.h], [lzma], [lzma_code], [liblzma-dev
 FETCHSIM_OPTIONAL([bzip2], [HAVE_BZIP2], [bzlib.h], [bz2], [BZ2_bzDecompress], [libbz2-dev])
 
 FETCHSIM_OPTIONAL([jansson], [HAVE_JANSSON], [jansson.h], [jansson], [json_loadb], [libjansson-dev])
+
+# Only the program links Clp, so it stays out of LIBS, and out of fetchsim.pc.
+common_libs=$LIBS
 FETCHSIM_OPTIONAL([clp], [HAVE_CLP], [coin/Clp_C_Interface.h], [Clp], [Clp_newModel],
                   [coinor-libclp-dev])
+AC_SUBST([CLP_LIBS], ["${LIBS%"$common_libs"}"])
+LIBS=$common_libs
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])

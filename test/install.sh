@@ -46,7 +46,7 @@ check_the_rest() {
         awk 'NF == 3 && $3 !~ /^fetchsim_/')
     [[ -z $strays ]] || die "the library exports more than its API: $strays"
     read -ra flags < <(pkg-config --static --cflags --libs fetchsim)
-    quietly cc "$1/share/doc/fetchsim/example.c" "${flags[@]/#-lfetchsim/-l:libfetchsim.a}" -o static
+    quietly cc "$1/share/doc/fetchsim/example.c" -static "${flags[@]}" -o static
     expect lru-burst env -u LD_LIBRARY_PATH ./static scan
     expect Usage fetchsim-record --help
     expect Usage fetchsim-sweep --help
