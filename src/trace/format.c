@@ -64,6 +64,8 @@ fs_bid fs_bid_on_lines(fs_span sample, fs_parser *parse, void *state)
 
 fs_bid fs_bid_on_records(fs_span sample, size_t size, fs_parser *parse)
 {
+    if (!fs_span_has(sample, '\0'))
+        return FS_BID_NONE; /* it is text, however its bytes happen to line up */
     score total = {0};
     for (size_t i = 0; i < FS_MIN(FS_SAMPLED_LINES, sample.length / size); i++)
         score_one(&total, parse, NULL, (fs_span){sample.at + i * size, size});
