@@ -51,6 +51,9 @@ static void list_takes_numbers_names_markers_and_a_header(void **state)
     assert_blocks("ant\nbee\nAnt\n", "", "ant bee Ant");
     assert_blocks("*\n1\n*\n2\n", "", "1 2");
     assert_blocks("key\n1\n2\n3\n", "", "1 2 3");
+    static const char *const headings[] = {"key", "Name", "id", "URL", "path"};
+    for (size_t i = 0; i < LENGTH_OF(headings); i++)
+        assert_blocks(textf("%s\nant\nbee\n", headings[i]), "", "ant bee");
     assert_reads(run_text("255\n0xff\n0xFF\n", "--format list"), 3, 1);
     assert_reads(run_text("7\n", ""), 1, 1);
 }

@@ -68,6 +68,14 @@ static census take_census(fs_span sample)
     return found;
 }
 
+static bool is_column_name(fs_span key)
+{
+    return fs_span_is_among(key, fs_roles[FS_COLUMN_BLOCK].synonyms) ||
+           fs_span_is_among(key, fs_roles[FS_COLUMN_BLOCK].last_resort) ||
+           fs_span_is_among(key, fs_roles[FS_COLUMN_URL].synonyms) ||
+           fs_span_is_among(key, fs_roles[FS_COLUMN_FILE].synonyms);
+}
+
 static list study(fs_span sample)
 {
     const census found = take_census(sample);
@@ -83,7 +91,7 @@ static list study(fs_span sample)
     fs_span line = {"", 0};
     for (size_t i = 0; i <= names.headings; i++)
         fs_sample_line(&sample, &line);
-    names.headings += fs_span_is_among(key_in(line), fs_roles[FS_COLUMN_BLOCK].synonyms);
+    names.headings += is_column_name(key_in(line));
     return names;
 }
 
