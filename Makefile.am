@@ -141,7 +141,7 @@ endif
 EXTRA_PROGRAMS = test/bench/skp test/fuzz/target
 test_bench_skp_LDADD = libcore.la
 test_fuzz_target_SOURCES = test/fuzz/profile.c test/fuzz/target.c test/fuzz/target.h
-test_fuzz_target_LDADD = libprogram.la libcore.la
+test_fuzz_target_LDADD = libcore.la
 test_fuzz_target_LDFLAGS = -fsanitize=fuzzer
 
 bin_SCRIPTS = fetchsim-record fetchsim-sweep
