@@ -164,24 +164,20 @@ static void own_policies_pair_with_built_in_ones_and_are_checked(void **state)
 }
 
 /* Proposes the block `steps` after each reference. */
-typedef struct {
-    uint32_t steps;
-} Stride;
-
 static uint32_t propose_stride(void *state, const fetchsim_view *view)
 {
+    const uint32_t *steps = state;
     uint32_t block = fetchsim_view_reference(view, 0);
-    for (uint32_t i = 0; i < ((const Stride *)state)->steps; i++)
+    for (uint32_t i = 0; i < *steps; i++)
         block = fetchsim_view_successor(view, block);
     return block;
 }
 
 static fetchsim_result *run_stride(const fetchsim_trace *trace, uint32_t steps, uint32_t reach)
 {
-    Stride stride = {steps};
     const fetchsim_prefetcher prefetcher = {.propose = propose_stride, .reach = reach};
     fetchsim_registry *registry = fetchsim_registry_new(&error);
-    assert_true(fetchsim_register_prefetcher(registry, "stride", &prefetcher, &stride, &error));
+    assert_true(fetchsim_register_prefetcher(registry, "stride", &prefetcher, &steps, &error));
     fetchsim_result *result = fetchsim_run(trace, registry, "lru-stride", 1000, 1, &error);
     fetchsim_registry_free(registry);
     return result;
