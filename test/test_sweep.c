@@ -66,18 +66,19 @@ static void a_bad_trace_costs_only_itself(void **state)
                  "cannot find");
 }
 
-/* The stand-in for ssh runs the command here, from the home folder, as a login would. */
+/* The stand-in for ssh runs the command here, from another folder and with no SHELL. */
 static void it_runs_through_ssh(void **state)
 {
     (void)state;
     const char *sweep = new_sweep();
     write_text("login", "#!/bin/sh\nwhile [ \"$1\" != -- ]; do shift; done\nshift\necho >> "
-                        "\"$0.log\"\ncd /\nexec sh -c \"$*\"\n");
-    output_of(
-        "chmod +x login; PARALLEL_SSH=$PWD/login %s --sshlogin 2/localhost one held -- " OPTIONS
-        " && test -s login.log",
-        sweep);
+                        "\"$0.log\"\ncd /\nexec env -u SHELL sh -c \"$*\"\n");
+    output_of("chmod +x login; PARALLEL_SSH=./login %s --sshlogin 2/localhost one held -- " OPTIONS
+              " && test -s login.log",
+              sweep);
     assert_string_equal(read_text("out.csv"), output_of("fetchsim run one held --csv " OPTIONS));
+    assert_fails(shell("PARALLEL_SSH=false %s --sshlogin 2/localhost one", sweep), 1,
+                 "one: its job never started");
 }
 
 static void it_writes_over_no_input(void **state)
