@@ -2,7 +2,7 @@
 # Bash completion for fetchsim. Every word comes from the program itself.
 
 _fetchsim_words() {
-    local program=${1/#\~/$HOME} previous=$2 command=("${COMP_WORDS[1]}")
+    local program=${1/#\~/${HOME-}} previous=$2 command=("${COMP_WORDS[1]}")
     [[ $previous != = ]] || previous=${COMP_WORDS[COMP_CWORD - 2]}
     [[ ${COMP_WORDS[1]} != solve ]] || ((COMP_CWORD < 3)) || command+=("${COMP_WORDS[2]}")
     if ((COMP_CWORD == 1)); then
