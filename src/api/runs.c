@@ -10,10 +10,10 @@ struct fetchsim_result {
 
 static bool add_columns(fs_trace *trace, const fs_policy *policy, fs_error *error)
 {
-    const uint32_t needs = fs_policy_needs(policy);
     const fs_reach reach = fs_policy_reach(policy);
-    return (!(needs & FS_NEEDS_SUCCESSORS) || fs_trace_find_successors(trace, reach, error)) &&
-           (!(needs & FS_NEEDS_NEXT_USE) || fs_trace_find_next_uses(trace, error));
+    return (reach.blocks == 0 || fs_trace_find_successors(trace, reach, error)) &&
+           (!(fs_policy_needs(policy) & FS_NEEDS_NEXT_USE) ||
+            fs_trace_find_next_uses(trace, error));
 }
 
 static void drop_columns(const fs_trace *trace)

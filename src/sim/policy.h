@@ -100,11 +100,14 @@ static inline uint32_t fs_policy_needs(const fs_policy *policy)
     return policy->replacer->info.needs | policy->prefetcher->info.needs;
 }
 
+/* It is 0 blocks for a policy that follows no successors. */
 static inline fs_reach fs_policy_reach(const fs_policy *policy)
 {
+    if (!(fs_policy_needs(policy) & FS_NEEDS_SUCCESSORS))
+        return (fs_reach){0};
     if (policy->prefetcher->reach)
         return policy->prefetcher->reach(policy);
-    return (fs_reach){1, .past_lone_blocks = fs_policy_needs(policy) & FS_NEEDS_SUCCESSORS};
+    return (fs_reach){.blocks = 1, .past_lone_blocks = true};
 }
 
 /* That share of `whole`, rounded down as the decimal typed would be, and at least 1. */
